@@ -1,0 +1,120 @@
+/**
+ * The control API. Each operation is `POST /-/wool/control/v1/<operation>` with the home's token as
+ * a bearer, JSON in and JSON out. A failure is `{error, failure}` with a 4xx or 5xx status.
+ */
+import type { Failure } from './error.ts'
+import type { SignedRecord } from './records/codec.ts'
+import type { Release } from './records/schema.ts'
+import type { Settings, SettingTexts, Share } from './settings.ts'
+
+export const CONTROL_PATH = '/-/wool/control/v1/'
+
+type Nothing = Record<string, never>
+
+export interface Operations {
+  status: { input: Nothing; output: Status }
+  stop: { input: Nothing; output: Nothing }
+  'team.show': { input: Nothing; output: { code: string | null; id: string | null } }
+  'team.create': { input: Nothing; output: { code: string } }
+  'team.join': { input: { code: string }; output: { teammates: number } }
+  'team.leave': { input: Nothing; output: Nothing }
+  'namespace.list': { input: Nothing; output: NamespaceInfo[] }
+  'namespace.create': { input: { claim: SignedRecord }; output: Nothing }
+  trust: { input: { name: string; id: string }; output: { heard: boolean } }
+  untrust: { input: { name: string }; output: { id: string } }
+  'release.versions': { input: PackageRef; output: string[] }
+  /** The body is the tarball, and the input goes in the query. */
+  'release.stage': { input: PackageRef & { version: string }; output: Release['drive'] }
+  'release.publish': { input: { release: SignedRecord }; output: Reach }
+  'mirror.follow': { input: { namespace: string }; output: Followed }
+  'mirror.unfollow': { input: { namespace: string }; output: Nothing }
+  'mirror.list': { input: Nothing; output: Followed[] }
+}
+
+export type Operation = keyof Operations
+export type Input<O extends Operation> = Operations[O]['input']
+export type Output<O extends Operation> = Operations[O]['output']
+
+export interface PackageRef {
+  /** The namespace's id. */
+  namespace: string
+  package: string
+}
+
+export interface Status {
+  running: true
+  pid: number
+  url: string
+  peerPort: number
+  peers: PeerInfo[]
+  id: string
+  version: string
+  upstream: string
+  share: Share
+  inTeam: boolean
+}
+
+export interface PeerInfo {
+  id: string
+  address: string
+  team: boolean
+  via: 'lan' | 'dht'
+}
+
+export type TrustReason = 'own' | 'teammate' | 'user'
+
+export interface NamespaceInfo {
+  name: string
+  id: string
+  trusted: boolean
+  reason: TrustReason | null
+  /** Null for a namespace that is trusted by id, and whose claim has yet to arrive. */
+  audience: 'public' | 'team' | null
+}
+
+/** How far a new release had got when `publish` returned. */
+export interface Reach {
+  told: number
+  holders: number
+}
+
+export interface Followed {
+  namespace: string
+  releases: number
+  /** As `@ns/name@version`: releases that are known and not yet held. */
+  missing: string[]
+}
+
+export interface ErrorBody {
+  /** All of the failure on one line, which npm clients print. */
+  error: string
+  failure: Failure
+}
+
+/** How the command line starts a daemon. */
+export interface Launch {
+  home: string
+  settings: Settings
+  /** The flags and variables behind `settings`, which `wool daemon restart` uses again. */
+  overrides: SettingTexts
+  version: string
+}
+
+/** What a daemon writes to `daemon.json` once it serves. It is live only while the lock is held. */
+export interface Presence {
+  format: number
+  pid: number
+  url: string
+  peerPort: number
+  upstream: string
+  overrides: SettingTexts
+}
+
+export interface RunningDaemon {
+  url: string
+  stop(): Promise<void>
+  /** Settles once it has shut down, whoever asked it to. */
+  stopped: Promise<void>
+}
+
+export type StartDaemon = (launch: Launch) => Promise<RunningDaemon>

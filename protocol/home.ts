@@ -1,0 +1,36 @@
+import { join } from 'node:path'
+
+/** Where things are in `$WOOL_HOME`. docs/storage.md says what each holds. */
+export interface Home {
+  root: string
+  config: string
+  token: string
+  team: string
+  trust: string
+  keys: string
+  store: string
+  index: string
+  temporary: string
+  lock: string
+  presence: string
+  log: string
+  crashLog: string
+}
+
+export function homeAt(root: string): Home {
+  return {
+    root,
+    config: join(root, 'config.json'),
+    token: join(root, 'token'),
+    team: join(root, 'team.json'),
+    trust: join(root, 'trust.json'),
+    keys: join(root, 'keys'),
+    store: join(root, 'store'),
+    index: join(root, 'index'),
+    temporary: join(root, 'tmp'),
+    lock: join(root, 'daemon.lock'),
+    presence: join(root, 'daemon.json'),
+    log: join(root, 'logs', 'daemon.log'),
+    crashLog: join(root, 'logs', 'crash.log'),
+  }
+}

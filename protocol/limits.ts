@@ -1,0 +1,44 @@
+/** Bounds on all that a peer, an upstream or an HTTP client can send. docs/limits.md lists them. */
+
+export const KiB = 1024
+export const MiB = 1024 * KiB
+export const GiB = 1024 * MiB
+
+export const LIMITS = {
+  tarballBytes: GiB,
+  /** After decompression. */
+  packumentBytes: 256 * MiB,
+  jsonDepth: 128,
+  recordBytes: 256 * KiB,
+  requestBodyBytes: MiB,
+  redirects: 5,
+
+  questionBytes: 64 * KiB,
+  answerBytes: 4 * MiB,
+  hashesPerQuestion: 256,
+  namesPerQuestion: 32,
+  /** Per connection, in each direction. */
+  openQuestions: 32,
+  strangerQuestionsPerSecond: 1000,
+  strangerRecordsPerSecond: 1000,
+  strangerConnections: 64,
+  connectionsPerPeer: 8,
+  pendingHandshakes: 64,
+  discoveredAddresses: 256,
+
+  /** Records of namespaces that this machine does not trust: from one stranger, and in all. */
+  untrustedBytesPerStranger: 2 * MiB,
+  untrustedBytes: 32 * MiB,
+} as const
+
+export function formatBytes(bytes: number): string {
+  const [unit, name] =
+    bytes >= GiB
+      ? [GiB, 'GiB']
+      : bytes >= MiB
+        ? [MiB, 'MiB']
+        : bytes >= KiB
+          ? [KiB, 'KiB']
+          : [1, 'B']
+  return `${Number((bytes / unit).toFixed(1))} ${name}`
+}

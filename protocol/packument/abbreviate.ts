@@ -1,0 +1,55 @@
+import { isObject, type Manifest, type Packument } from './document.ts'
+
+export const ABBREVIATED_TYPE = 'application/vnd.npm.install-v1+json'
+
+// Without `os`, `cpu` and `libc`, clients install the binaries of every platform.
+const INSTALL_FIELDS = [
+  'name',
+  'version',
+  'deprecated',
+  'dependencies',
+  'acceptDependencies',
+  'optionalDependencies',
+  'devDependencies',
+  'bundleDependencies',
+  'bundledDependencies',
+  'peerDependencies',
+  'peerDependenciesMeta',
+  'bin',
+  'directories',
+  'engines',
+  'funding',
+  'os',
+  'cpu',
+  'libc',
+  '_hasShrinkwrap',
+]
+
+const INSTALL_SCRIPTS = ['preinstall', 'install', 'postinstall']
+
+/** What an install needs. Unlike npm's own form it keeps `time`, for a minimum release age. */
+export function abbreviate(packument: Packument): Packument {
+  const { name, time, versions } = packument
+  return {
+    name,
+    'dist-tags': packument['dist-tags'],
+    versions: Object.fromEntries(
+      Object.entries(versions).map(([version, manifest]) => [version, abbreviateOne(manifest)]),
+    ),
+    time,
+    modified: isObject(time) ? time.modified : packument.modified,
+  }
+}
+
+export function hasInstallScript(scripts: unknown): boolean {
+  return isObject(scripts) && INSTALL_SCRIPTS.some((script) => scripts[script])
+}
+
+function abbreviateOne(manifest: Manifest): Manifest {
+  const short: Manifest = { dist: manifest.dist }
+  for (const field of INSTALL_FIELDS) {
+    if (manifest[field] !== undefined) short[field] = manifest[field]
+  }
+  if (manifest.hasInstallScript || hasInstallScript(manifest.scripts)) short.hasInstallScript = true
+  return short
+}

@@ -1,0 +1,117 @@
+/** The daemon's settings. Each is read from text, whether that was a flag, a variable or a file. */
+import { WoolError } from './error.ts'
+
+export type Share = 'lan' | 'team' | 'none'
+
+export interface Address {
+  host: string
+  port: number
+}
+
+export interface Settings {
+  upstream: string
+  share: Share
+  port: number
+  host: string
+  /** Null takes the port of the last run, or any that is free. */
+  peerPort: number | null
+  peers: Address[]
+  lan: boolean
+  dht: 'public' | 'off' | Address[]
+}
+
+export type SettingName = keyof Settings
+/** Settings as they were typed. */
+export type SettingTexts = Partial<Record<SettingName, string>>
+
+interface Definition<T> {
+  env: string
+  expected: string
+  parse(text: string): T | undefined
+}
+
+export const DEFAULT_PORT = 9665
+
+const PORT = 'a port number from 0 to 65535'
+
+export const SETTINGS: { [N in SettingName]: Definition<Settings[N]> } = {
+  upstream: {
+    env: 'WOOL_UPSTREAM',
+    expected: 'an http or https URL with no user name, password or query',
+    parse: parseRegistryUrl,
+  },
+  share: {
+    env: 'WOOL_SHARE',
+    expected: 'lan, team or none',
+    parse: (text) => (['lan', 'team', 'none'] as const).find((share) => share === text),
+  },
+  port: { env: 'WOOL_PORT', expected: PORT, parse: parsePort },
+  host: {
+    env: 'WOOL_HOST',
+    expected: 'an IP address or host name, with no port',
+    parse: (text) => (/^([\w.-]+|[0-9a-f.]*(:[0-9a-f.]*){2,})$/i.test(text) ? text : undefined),
+  },
+  peerPort: { env: 'WOOL_PEER_PORT', expected: PORT, parse: parsePort },
+  peers: { env: 'WOOL_PEERS', expected: 'HOST:PORT, with commas between', parse: parseAddresses },
+  lan: {
+    env: 'WOOL_LAN',
+    expected: 'on or off',
+    parse: (text) => (text === 'on' ? true : text === 'off' ? false : undefined),
+  },
+  dht: {
+    env: 'WOOL_DHT',
+    expected: 'public, off, or HOST:PORT of bootstrap nodes with commas between',
+    parse: (text) => (text === 'public' || text === 'off' ? text : parseAddresses(text)),
+  },
+}
+
+export const SETTING_NAMES = Object.keys(SETTINGS) as SettingName[]
+
+/** `origin` tells the user where the text came from: a flag, a variable or a file. */
+export function parseSetting<N extends SettingName>(
+  name: N,
+  text: string,
+  origin: string,
+): Settings[N] {
+  const value = SETTINGS[name].parse(text.trim())
+  if (value !== undefined) return value
+  const shown = JSON.stringify(text.replace(/\/\/[^/]*@/, '//***@'))
+  throw new WoolError('BAD_SETTING', {
+    subject: name,
+    problem: `${origin} is ${shown}.`,
+    next: `It must be ${SETTINGS[name].expected}.`,
+  })
+}
+
+/** One spelling for each registry, ending in a slash, so that peers agree on which is which. */
+export function parseRegistryUrl(text: string): string | undefined {
+  if (!URL.canParse(text)) return undefined
+  const url = new URL(text)
+  if (!/^https?:$/.test(url.protocol) || url.username || url.password || url.search)
+    return undefined
+  return `${url.origin}${url.pathname.replace(/\/+$/, '')}/`
+}
+
+export function formatAddress({ host, port }: Address): string {
+  return host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`
+}
+
+export function isLoopback(host: string): boolean {
+  return /^(localhost|(::ffff:)?127(\.\d+){3}|::1|\[::1\])$/.test(host)
+}
+
+function parsePort(text: string): number | undefined {
+  return /^\d{1,5}$/.test(text) && Number(text) <= 65_535 ? Number(text) : undefined
+}
+
+function parseAddresses(text: string): Address[] | undefined {
+  const addresses: Address[] = []
+  for (const part of text.split(',')) {
+    const [, v6, name, digits = ''] = /^(?:\[([\w:.%]+)\]|([\w.-]+)):(\d+)$/.exec(part.trim()) ?? []
+    const host = v6 ?? name
+    const port = parsePort(digits)
+    if (!host || !port) return undefined
+    addresses.push({ host, port })
+  }
+  return addresses
+}

@@ -1,0 +1,88 @@
+/**
+ * What peers say on the `wool` protomux channel, version 1. Each question and answer is JSON, but
+ * for the answer to `read`, which is bare bytes. Unknown fields are ignored, so that a later
+ * version can add some.
+ */
+import { z } from 'zod'
+import * as field from './fields.ts'
+import { KiB, LIMITS } from './limits.ts'
+
+export const WIRE_PROTOCOL = 'wool'
+export const WIRE_VERSION = 1
+
+/** Every block of a blob but the last has this size. */
+export const BLOCK_BYTES = 64 * KiB
+/** `read` gives this much at a time. */
+export const CHUNK_BYTES = 4 * BLOCK_BYTES
+
+const offer = z.object({
+  size: field.count.min(1).max(LIMITS.tarballBytes),
+  /** The asker must not pass it on beyond the team. */
+  restricted: z.boolean(),
+  /** The key of the package drive that holds it, if one does. */
+  drive: field.hex(32).nullable(),
+})
+
+const holdings = z.object({
+  packument: z.object({
+    /** Of the full packument, gzipped. */
+    sha512: field.sha512,
+    size: field.count.min(1).max(LIMITS.packumentBytes),
+    /** Milliseconds since the upstream confirmed it. An age, as clocks differ. */
+    age: field.count,
+    etag: z
+      .string()
+      .regex(/^[ -~]{1,256}$/)
+      .nullable(),
+    restricted: z.boolean(),
+  }),
+  tarballs: z.array(z.object({ version: field.npmVersion, sha512: field.sha512 })),
+})
+
+export const questions = {
+  /** Sent first, and again whenever the sender's team changes. */
+  hello: z.object({ proof: field.hex(32).nullable() }),
+  /** The sender's feed has grown. It is answered once the receiver has read that far. */
+  head: z.object({ feed: z.enum(['public', 'team']), length: field.count }),
+  /** Which of these blobs do you hold? */
+  locate: z.array(field.sha512).max(LIMITS.hashesPerQuestion),
+  /** What do you hold of these npm packages? Only a teammate gets an answer. */
+  holdings: z.object({
+    upstream: field.hex(16),
+    names: z.array(field.npmName).max(LIMITS.namesPerQuestion),
+  }),
+  read: z.object({ sha512: field.sha512, chunk: field.count }),
+}
+
+export const answers = {
+  hello: z.null(),
+  head: z.null(),
+  locate: z.array(offer.nullable()).max(LIMITS.hashesPerQuestion),
+  holdings: z.array(holdings.nullable()).max(LIMITS.namesPerQuestion),
+  read: z.instanceof(Buffer),
+}
+
+export type Method = keyof typeof questions
+export type Question<M extends Method> = z.infer<(typeof questions)[M]>
+export type Answer<M extends Method> = z.infer<(typeof answers)[M]>
+export type Offer = z.infer<typeof offer>
+export type Holdings = z.infer<typeof holdings>
+export type Head = Question<'head'>
+
+export function encodeMessage(message: unknown): Buffer {
+  return Buffer.isBuffer(message) ? message : Buffer.from(JSON.stringify(message))
+}
+
+export function decodeQuestion<M extends Method>(method: M, bytes: Buffer): Question<M> {
+  return questions[method].parse(parse(bytes, LIMITS.questionBytes)) as Question<M>
+}
+
+export function decodeAnswer<M extends Method>(method: M, bytes: Buffer): Answer<M> {
+  const value = method === 'read' ? bytes : parse(bytes, LIMITS.answerBytes)
+  return answers[method].parse(value) as Answer<M>
+}
+
+function parse(bytes: Buffer, limit: number): unknown {
+  if (bytes.length > limit) throw new Error(`a message of ${bytes.length} bytes is over the limit`)
+  return JSON.parse(bytes.toString())
+}

@@ -1,0 +1,183 @@
+// The parts that wool uses of the Holepunch modules, which ship no types.
+
+declare module 'hypercore' {
+  import type Protomux from 'protomux'
+
+  export interface KeyPair {
+    publicKey: Buffer
+    secretKey: Buffer
+  }
+
+  export interface Manifest {
+    version: number
+    signers: { publicKey: Buffer; namespace: Buffer }[]
+  }
+
+  export interface ReadOptions {
+    wait?: boolean
+    timeout?: number
+  }
+
+  export default class Hypercore {
+    static key(manifest: Manifest): Buffer
+    static discoveryKey(key: Buffer): Buffer
+    static parseManifest(manifest: Manifest): Manifest
+    readonly key: Buffer
+    readonly discoveryKey: Buffer
+    readonly length: number
+    readonly byteLength: number
+    readonly contiguousLength: number
+    readonly peers: { remoteContiguousLength: number }[]
+    readonly replicator: { attachTo(mux: Protomux): void; detachFrom(mux: Protomux): void }
+    ready(): Promise<void>
+    close(): Promise<void>
+    append(blocks: Buffer | Buffer[]): Promise<unknown>
+    get(index: number, options?: ReadOptions): Promise<Buffer | null>
+    has(start: number, end?: number): Promise<boolean>
+    clear(start: number, end: number): Promise<unknown>
+    getUserData(key: string): Promise<Buffer | null>
+    setUserData(key: string, value: Buffer): Promise<void>
+  }
+}
+
+declare module 'corestore' {
+  import type { default as Hypercore, KeyPair, Manifest } from 'hypercore'
+
+  export interface CoreOptions {
+    key?: Buffer
+    discoveryKey?: Buffer
+    manifest?: Manifest
+    keyPair?: KeyPair
+    allowFork: false
+    /** An inactive session serves peers and asks nothing of them. */
+    active?: boolean
+  }
+
+  export default class Corestore {
+    constructor(folder: string)
+    readonly storage: { flush(): Promise<void>; compact(): Promise<void> }
+    ready(): Promise<void>
+    close(): Promise<void>
+    session(): Corestore
+    get(options: CoreOptions): Hypercore
+    createKeyPair(name: string): Promise<KeyPair>
+    /** Discovery keys. */
+    list(): AsyncIterable<Buffer>
+  }
+}
+
+declare module 'hyperdrive' {
+  import type Corestore from 'corestore'
+  import type { Manifest, ReadOptions } from 'hypercore'
+
+  export interface BlobId {
+    blockOffset: number
+    blockLength: number
+    byteOffset: number
+    byteLength: number
+  }
+
+  export interface Entry {
+    key: string
+    /** Whatever the drive's writer put there. */
+    value: { blob?: unknown; metadata?: unknown } | null
+  }
+
+  export default class Hyperdrive {
+    constructor(store: Corestore, key: Buffer, options?: { extension: false })
+    static getContentManifest(manifest: Manifest, key: Buffer): Manifest
+    readonly version: number
+    ready(): Promise<void>
+    /** Closes the corestore that it was given, too. */
+    close(): Promise<void>
+    checkout(version: number): Hyperdrive
+    batch(): Hyperdrive
+    flush(): Promise<void>
+    entry(path: string, options?: ReadOptions): Promise<Entry | null>
+    entries(range?: object, options?: ReadOptions): AsyncIterable<Entry>
+    putEntry(path: string, entry: { blob: BlobId; metadata: unknown }): Promise<void>
+    del(path: string): Promise<void>
+  }
+}
+
+declare module '@hyperswarm/secret-stream' {
+  import type { EventEmitter } from 'node:events'
+  import type { Socket } from 'node:net'
+  import type { KeyPair } from 'hypercore'
+
+  export default class SecretStream extends EventEmitter {
+    constructor(isInitiator: boolean, socket: Socket, options: { keyPair: KeyPair })
+    readonly isInitiator: boolean
+    readonly opened: Promise<boolean>
+    /** These two are there once `opened` has resolved to true. */
+    readonly remotePublicKey: Buffer
+    readonly handshakeHash: Buffer
+    /** A UDX stream, with these fields, when hyperswarm made the connection. */
+    readonly rawStream: { remoteHost?: string; remotePort?: number }
+    readonly destroyed: boolean
+    setKeepAlive(ms: number): void
+    setTimeout(ms: number): void
+    destroy(error?: Error): void
+  }
+}
+
+declare module 'protomux' {
+  import type SecretStream from '@hyperswarm/secret-stream'
+
+  export default class Protomux {
+    static from(stream: SecretStream): Protomux
+    readonly drained: boolean
+    pair(channel: { protocol: string }, onOpen: (id: Buffer | null) => Promise<void>): void
+  }
+}
+
+declare module 'protomux-rpc' {
+  import type { EventEmitter } from 'node:events'
+  import type Protomux from 'protomux'
+
+  export default class ProtomuxRPC extends EventEmitter {
+    constructor(
+      mux: Protomux,
+      options: { protocol: string; handshake: Buffer; valueEncoding: null },
+    )
+    respond(method: string, handler: (request: Buffer) => Promise<Buffer>): void
+    request(method: string, value: Buffer, options: { timeout: number }): Promise<Buffer>
+  }
+}
+
+declare module 'hyperdht' {
+  export default class HyperDHT {
+    constructor(options: {
+      bootstrap?: { host: string; port: number }[]
+      ephemeral?: boolean
+      firewalled?: boolean
+    })
+  }
+}
+
+declare module 'hyperswarm' {
+  import type { EventEmitter } from 'node:events'
+  import type { KeyPair } from 'hypercore'
+  import type HyperDHT from 'hyperdht'
+
+  export interface Discovery {
+    refresh(): Promise<unknown>
+  }
+
+  export default class Hyperswarm extends EventEmitter {
+    constructor(options: { keyPair: KeyPair; dht: HyperDHT })
+    join(topic: Buffer): Discovery
+    leave(topic: Buffer): Promise<void>
+    destroy(options?: { force: boolean }): Promise<void>
+  }
+}
+
+declare module 'fs-native-extensions' {
+  /** An advisory lock that the system drops when the descriptor closes or its process dies. */
+  export function tryLock(fd: number, options?: { shared: boolean }): boolean
+}
+
+declare module 'z32' {
+  const z32: { encode(bytes: Uint8Array): string; decode(text: string): Buffer }
+  export default z32
+}
