@@ -1,0 +1,47 @@
+export interface Hedge<T> {
+  /** `index` counts from 0. */
+  attempt(index: number, signal: AbortSignal): Promise<T>
+  /** The wait before a second attempt. It doubles for each one after that. */
+  delay: number
+  attempts: number
+  signal: AbortSignal
+  /** Called whenever a wait runs out. */
+  onStall(): void
+}
+
+/**
+ * Starts another attempt whenever those under way are slow. The first to settle decides, even by
+ * failing, as the caller's retry is as good as another hedge. The others are aborted.
+ */
+export async function hedge<T>(options: Hedge<T>): Promise<T> {
+  const controllers = new Set<AbortController>()
+  let timer: NodeJS.Timeout | undefined
+  try {
+    return await new Promise<T>((resolve, reject) => {
+      let settled = false
+      const launch = (index: number): void => {
+        const controller = new AbortController()
+        controllers.add(controller)
+        const win = (value: T): void => {
+          if (!settled) controllers.delete(controller)
+          settled = true
+          resolve(value)
+        }
+        options
+          .attempt(index, AbortSignal.any([options.signal, controller.signal]))
+          .then(win, reject)
+        timer = setTimeout(
+          () => {
+            options.onStall()
+            if (index + 1 < options.attempts) launch(index + 1)
+          },
+          options.delay * 2 ** index,
+        )
+      }
+      launch(0)
+    })
+  } finally {
+    clearTimeout(timer)
+    for (const controller of controllers) controller.abort()
+  }
+}

@@ -1,0 +1,145 @@
+import { mkdir } from 'node:fs/promises'
+import { z } from 'zod'
+import type { Launch, Presence, RunningDaemon, Status } from '../protocol/control.ts'
+import { codeOf, messageOf } from '../protocol/error.ts'
+import { type Home, homeAt } from '../protocol/home.ts'
+import { formatAddress } from '../protocol/settings.ts'
+import { Bell } from './async/bell.ts'
+import { lockHome } from './home-lock.ts'
+import { controlRoutes } from './http/control-routes.ts'
+import { Gate } from './http/gate.ts'
+import { HttpServer } from './http/server.ts'
+import { Sources } from './http/sources.ts'
+import { type Log, openLog } from './log.ts'
+import { type Network, openNetwork } from './network/network.ts'
+import { openServices, type Services } from './services.ts'
+import { readState, writeState } from './state-file.ts'
+import { openStore } from './store/store.ts'
+
+type Closer = () => unknown
+
+interface Start {
+  launch: Launch
+  home: Home
+  log: Log
+  /** Registers what to undo, on shutdown or if a later step fails. The last in is undone first. */
+  defer(closer: Closer): void
+  stop(): void
+}
+
+export async function startDaemon(launch: Launch): Promise<RunningDaemon> {
+  const home = homeAt(launch.home)
+  await mkdir(home.root, { recursive: true, mode: 0o700 })
+  const unlock = await lockHome(home)
+  const { log, close: closeLog } = await openLog(home.log)
+  process.on('unhandledRejection', (err) => log.error({ err }, 'background work failed'))
+
+  const closers: Closer[] = []
+  const stopping = new Bell()
+  const stopped = stopping.next().then(async () => {
+    for (const close of closers.reverse()) {
+      await (async () => close())().catch((err) =>
+        log.error({ err }, 'could not shut down cleanly'),
+      )
+    }
+    log.info('stopped')
+    await closeLog()
+    await unlock()
+  })
+  const stop = (): Promise<void> => {
+    stopping.ring()
+    return stopped
+  }
+
+  try {
+    const url = await open({ launch, home, log, defer: (closer) => closers.push(closer), stop })
+    return { url, stop, stopped }
+  } catch (error) {
+    log.warn({ code: codeOf(error), cause: messageOf(error) }, 'could not start')
+    await stop()
+    throw error
+  }
+}
+
+async function open({ launch, home, log, defer, stop }: Start): Promise<string> {
+  const { settings, overrides, version } = launch
+  const store = await openStore(home, log)
+  defer(() => store.close())
+
+  const http = new HttpServer(await Gate.open(home.token, settings.host), log)
+  const url = await http.listen(settings.host, settings.port)
+  defer(() => http.close())
+
+  const services = await openServices({ launch, home, store, log, origin: url })
+  const { mirrors, follower, peers, membership } = services
+  defer(() => mirrors.close())
+  defer(() => follower.close())
+
+  const lastPeerPort = await peerPortOfLastRun(home)
+  const network = await openNetwork({
+    settings,
+    lastPeerPort,
+    identity: store.identity,
+    peers,
+    log,
+  })
+  defer(() => network.close())
+  // Again, so that requests under way finish while all that they need is still there.
+  defer(() => http.close())
+
+  const { peerPort } = network
+  const { upstream, share } = settings
+  const status = (): Status => ({
+    running: true,
+    pid: process.pid,
+    url,
+    peerPort,
+    peers: peers.list().map(({ id, link, isTeammate }) => ({
+      id,
+      address: formatAddress(link.address),
+      team: isTeammate,
+      via: link.via,
+    })),
+    id: peers.id,
+    version,
+    upstream,
+    share,
+    inTeam: membership.team !== undefined,
+  })
+  http.serve({
+    sources: new Sources(services),
+    control: controlRoutes(services, { status, stop }),
+    clientsLeft: () => mirrors.clientsLeft(),
+  })
+  const presence: Omit<Presence, 'format'> = {
+    pid: process.pid,
+    url,
+    peerPort,
+    upstream,
+    overrides,
+  }
+  await writeState(home.presence, presence)
+  log.info({ version, url, peerPort, upstream, id: peers.id }, 'serving')
+
+  void keepTopics(services, network)
+  void follower.resume()
+  return url
+}
+
+function keepTopics(
+  { namespaces, membership, trust, ledger }: Services,
+  network: Network,
+): Promise<void> {
+  const update = async (): Promise<void> => network.joinTopics(await namespaces.topics())
+  membership.changed.add(update)
+  trust.changed.add(update)
+  // A claim says whether its namespace is public, and so whether it has a topic.
+  ledger.grown.add((bodies) => bodies.some(({ type }) => type === 'claim') && update())
+  return update()
+}
+
+/** Whatever state a crash left the file in, it must not stop a start. */
+async function peerPortOfLastRun(home: Home): Promise<number | undefined> {
+  const schema = z.object({ peerPort: z.int().min(1).max(65_535) })
+  return (await readState(home.presence, schema).catch(() => undefined))?.peerPort
+}

@@ -1,0 +1,140 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { messageOf } from '../../protocol/error.ts'
+import type { Head } from '../../protocol/wire.ts'
+import { Bell } from '../async/bell.ts'
+import { Hooks } from '../async/hooks.ts'
+import { within } from '../async/within.ts'
+import type { Log } from '../log.ts'
+import type { Membership } from '../network/membership.ts'
+import type { Peer } from '../network/peer.ts'
+import type { Peers } from '../network/peers.ts'
+import type { FeedReader } from './feed-reader.ts'
+import type { Feeds } from './feeds.ts'
+
+type Kind = Head['feed']
+
+/** What has passed between us and one peer, for each kind of feed. */
+interface Exchange {
+  metAt: number
+  /** The lengths of theirs that we have read, and of ours that they have. */
+  read: Partial<Record<Kind, number>>
+  told: Partial<Record<Kind, number>>
+  telling: Set<Kind>
+}
+
+const READING_MS = 60_000
+const RETRY_MS = 1000
+
+/** Tells peers when our feeds grow, and reads theirs when they say the same. */
+export class Gossip {
+  /** Raised when a peer's feed has been read to its end, before the peer is told so. */
+  readonly caughtUp = new Hooks<[Kind]>()
+  private readonly exchanges = new WeakMap<Peer, Exchange>()
+  private readonly progress = new Bell()
+
+  constructor(
+    private readonly feeds: Feeds,
+    private readonly reader: FeedReader,
+    private readonly peers: Peers,
+    private readonly membership: Membership,
+    private readonly log: Log,
+  ) {
+    peers.on('met', (peer) => {
+      this.exchangeWith(peer).metAt = performance.now()
+      this.tell(peer)
+    })
+    peers.answer('head', async (head, peer) => {
+      await this.read(peer, head)
+      return null
+    })
+  }
+
+  announce(): void {
+    for (const peer of this.peers.connections()) this.tell(peer)
+  }
+
+  /** Reads again any records that were passed over. */
+  async reconsider(): Promise<void> {
+    const rereads = this.peers.list().flatMap((peer) =>
+      kindsFor(peer).map((feed) => {
+        const length = this.exchangeWith(peer).read[feed]
+        return length === undefined ? undefined : this.read(peer, { feed, length })
+      }),
+    )
+    await Promise.allSettled(rereads)
+  }
+
+  /** Waits for a first full read of the peers who have just arrived, for `ms` after they did. */
+  async heardFrom(peers: Peer[], ms: number): Promise<void> {
+    for (const peer of peers) {
+      const { read, metAt } = this.exchangeWith(peer)
+      const done = (): boolean => !peer.isOpen || kindsFor(peer).every((kind) => kind in read)
+      await this.until(done, metAt + ms)
+    }
+  }
+
+  /** The peers that have read all of a feed of ours, once they all have or `ms` has passed. */
+  async readersOf(team: string | null, ms: number): Promise<Peer[]> {
+    const kind = team === null ? 'public' : 'team'
+    const length = this.feeds.lengthOf(team)
+    const audience = this.peers.list().filter((peer) => kindsFor(peer).includes(kind))
+    const hasRead = (peer: Peer): boolean => (this.exchangeWith(peer).told[kind] ?? 0) >= length
+    await this.until(() => audience.every(hasRead), performance.now() + ms)
+    return audience.filter(hasRead)
+  }
+
+  private async read(peer: Peer, { feed, length }: Head): Promise<void> {
+    if (!kindsFor(peer).includes(feed)) throw new Error('A stranger has no team feed for us.')
+    await this.reader.read(peer, this.teamOf(feed), length)
+    await this.caughtUp.run(feed)
+    const { read } = this.exchangeWith(peer)
+    read[feed] = Math.max(length, read[feed] ?? 0)
+    this.progress.ring()
+  }
+
+  private tell(peer: Peer): void {
+    for (const kind of kindsFor(peer)) void this.keepTelling(peer, kind)
+  }
+
+  private async keepTelling(peer: Peer, feed: Kind): Promise<void> {
+    const { told, telling } = this.exchangeWith(peer)
+    if (telling.has(feed)) return
+    telling.add(feed)
+    while (peer.isOpen) {
+      const length = this.feeds.lengthOf(this.teamOf(feed))
+      if (told[feed] === length) break
+      try {
+        await peer.ask('head', { feed, length }, READING_MS)
+        told[feed] = length
+        this.progress.ring()
+      } catch (error) {
+        this.log.debug({ peer: peer.id, cause: messageOf(error) }, 'a peer did not read our feed')
+        await sleep(RETRY_MS)
+      }
+    }
+    telling.delete(feed)
+  }
+
+  private async until(done: () => boolean, deadline: number): Promise<void> {
+    while (!done() && performance.now() < deadline) {
+      await within(this.progress.next(), deadline - performance.now())
+    }
+  }
+
+  private teamOf(kind: Kind): string | null {
+    return kind === 'team' ? (this.membership.team?.id ?? null) : null
+  }
+
+  private exchangeWith(peer: Peer): Exchange {
+    let exchange = this.exchanges.get(peer)
+    if (!exchange) {
+      exchange = { metAt: performance.now(), read: {}, told: {}, telling: new Set() }
+      this.exchanges.set(peer, exchange)
+    }
+    return exchange
+  }
+}
+
+function kindsFor(peer: Peer): Kind[] {
+  return peer.isTeammate ? ['team', 'public'] : ['public']
+}

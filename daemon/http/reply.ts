@@ -1,0 +1,106 @@
+import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http'
+import { Readable } from 'node:stream'
+import { pipeline } from 'node:stream/promises'
+import { createGunzip } from 'node:zlib'
+import type { ErrorBody } from '../../protocol/control.ts'
+import type { ErrorCode, Failure } from '../../protocol/error.ts'
+import { type Document, etagOf } from '../package-source.ts'
+import type { Body } from '../store/blobs.ts'
+
+export const JSON_TYPE = 'application/json'
+
+const STATUS: Partial<Record<ErrorCode, number>> = {
+  UNAUTHORIZED: 401,
+  FORBIDDEN: 403,
+  NAMESPACE_NOT_TRUSTED: 403,
+  UPSTREAM_REFUSED: 403,
+  NOT_FOUND: 404,
+  METHOD_NOT_ALLOWED: 405,
+  ALREADY_IN_A_TEAM: 409,
+  ALREADY_PUBLISHED: 409,
+  NAME_CLASH: 409,
+  NAMESPACE_EXISTS: 409,
+  TOO_LARGE: 413,
+  UNEXPECTED_ERROR: 500,
+  DAMAGED_CONTENT: 503,
+  UNAVAILABLE: 503,
+}
+
+export function sendJson(
+  response: ServerResponse,
+  value: unknown,
+  status = 200,
+  headers?: OutgoingHttpHeaders,
+): void {
+  const body = Buffer.from(JSON.stringify(value))
+  response.writeHead(status, {
+    'content-type': JSON_TYPE,
+    'content-length': body.length,
+    'cache-control': 'no-store',
+    ...headers,
+  })
+  response.end(body)
+}
+
+export function sendFailure(response: ServerResponse, failure: Failure): void {
+  const status = STATUS[failure.code] ?? 400
+  const error = [failure.problem, failure.next, failure.command].filter(Boolean).join(' ')
+  const body: ErrorBody = { error, failure }
+  sendJson(response, body, status, {
+    ...(status === 503 && { 'retry-after': '5' }),
+    // The rest of a refused upload is not worth reading.
+    ...(!response.req.complete && response.req.method !== 'GET' && { connection: 'close' }),
+  })
+}
+
+export async function sendDocument(
+  response: ServerResponse,
+  { gzip, etag, notice }: Document,
+  type: string,
+): Promise<void> {
+  const { req: request } = response
+  const headers: OutgoingHttpHeaders = {
+    vary: 'Accept, Accept-Encoding',
+    // Always revalidated: a list that was right a minute ago is wrong once the upstream has gone.
+    'cache-control': etag ? 'no-cache' : 'no-store',
+  }
+  if (etag) headers.etag = etag
+  if (notice) headers['npm-notice'] = notice
+  if (isUnchanged(request, etag)) return void response.writeHead(304, headers).end()
+  headers['content-type'] = type
+  if (acceptsGzip(request)) {
+    headers['content-encoding'] = 'gzip'
+    headers['content-length'] = gzip.length
+    return void response.writeHead(200, headers).end(gzip)
+  }
+  response.writeHead(200, headers)
+  if (request.method === 'HEAD') return void response.end()
+  await pipeline(Readable.from([gzip]), createGunzip({ chunkSize: 64 * 1024 }), response)
+}
+
+export async function sendTarball(
+  response: ServerResponse,
+  { sha512, size, data }: Body,
+): Promise<void> {
+  const etag = etagOf('tarball', sha512)
+  const headers: OutgoingHttpHeaders = {
+    etag,
+    'cache-control': 'private, max-age=31536000, immutable',
+  }
+  if (isUnchanged(response.req, etag)) return void response.writeHead(304, headers).end()
+  headers['content-type'] = 'application/octet-stream'
+  headers['content-length'] = size
+  response.writeHead(200, headers)
+  if (Buffer.isBuffer(data)) response.end(data)
+  else if (response.req.method === 'HEAD') response.end()
+  else await pipeline(data(), response)
+}
+
+function isUnchanged(request: IncomingMessage, etag: string | undefined): boolean {
+  const given = request.headers['if-none-match']
+  return !!etag && !!given && (given === '*' || given.includes(etag.slice('W/'.length)))
+}
+
+function acceptsGzip(request: IncomingMessage): boolean {
+  return /\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/i.test(request.headers['accept-encoding'] ?? '')
+}

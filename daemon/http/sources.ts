@@ -1,0 +1,96 @@
+import { WoolError } from '../../protocol/error.ts'
+import { splitNpmName } from '../../protocol/names.ts'
+import { notTrusted } from '../../protocol/trust-errors.ts'
+import type { Gossip } from '../gossip/gossip.ts'
+import type { Ledger } from '../gossip/ledger.ts'
+import type { Mirrors } from '../mirror/mirrors.ts'
+import type { Membership } from '../network/membership.ts'
+import type { Peers } from '../network/peers.ts'
+import type { PackageSource } from '../package-source.ts'
+import type { Catalog } from '../registry/catalog.ts'
+import type { Namespaces } from '../registry/namespaces.ts'
+import type { Trust } from '../registry/trust.ts'
+
+export interface SourcesParts {
+  mirrors: Mirrors
+  catalog: Catalog
+  trust: Trust
+  namespaces: Namespaces
+  ledger: Ledger
+  gossip: Gossip
+  peers: Peers
+  membership: Membership
+}
+
+type Use<T> = (source: PackageSource) => Promise<T>
+
+/** What a teammate who has just connected gets to tell us of its namespaces. */
+const CATCH_UP_MS = 1000
+
+/** Sends each name to its one source. A trusted scope never reaches an upstream, even on a miss. */
+export class Sources {
+  constructor(private readonly parts: SourcesParts) {}
+
+  async use<T>(name: string, forStranger: boolean, use: Use<T>): Promise<T> {
+    const { mirrors, catalog, trust, gossip, peers } = this.parts
+    if (forStranger) await this.requirePublic(name)
+    const scope = splitNpmName(name)?.namespace
+    if (!scope) return use(mirrors.for(name))
+    if (!trust.bindingOf(scope)) await gossip.heardFrom(peers.teammates(), CATCH_UP_MS)
+    if (trust.bindingOf(scope)) return use(catalog)
+    await this.refuseIfMeantForWool(name, scope)
+    try {
+      return await use(mirrors.for(name))
+    } catch (error) {
+      const missed = error instanceof WoolError && ['NOT_FOUND', 'UNAVAILABLE'].includes(error.code)
+      if (!missed || forStranger) throw error
+      if (await this.isBoundSoon(scope)) return use(catalog)
+      throw await this.withClaims(error, scope)
+    }
+  }
+
+  /** Stops the upstream's package of the same name from standing in for the one that was meant. */
+  private async refuseIfMeantForWool(name: string, scope: string): Promise<void> {
+    const { namespaces } = this.parts
+    if (namespaces.isDisputed(scope)) throw notTrusted(scope, await namespaces.claimants(scope))
+    const pinned = await namespaces.pinnedId(name)
+    if (!pinned) return
+    throw new WoolError('NAMESPACE_NOT_TRUSTED', {
+      subject: scope,
+      problem: `A package that you trust depends on ${name} from the wool namespace ${scope}, which you do not.`,
+      next: 'To install it, run:',
+      command: `wool trust ${scope} ${pinned}`,
+    })
+  }
+
+  private async isBoundSoon(scope: string): Promise<boolean> {
+    const { membership, peers, gossip, trust } = this.parts
+    if (!membership.team) return false
+    const binding = await peers.whileGathering(async () => {
+      await gossip.heardFrom(peers.teammates(), CATCH_UP_MS)
+      return trust.bindingOf(scope)
+    })
+    return binding !== undefined
+  }
+
+  private async withClaims(error: WoolError, scope: string): Promise<WoolError> {
+    const claimants = await this.parts.namespaces.claimants(scope)
+    if (claimants.length === 0) return error
+    const advice = notTrusted(scope, claimants).failure
+    return new WoolError(error.code, { ...advice, problem: `${error.message} ${advice.problem}` })
+  }
+
+  private async requirePublic(name: string): Promise<void> {
+    const { mirrors, trust, ledger } = this.parts
+    const binding = trust.bindingOf(splitNpmName(name)?.namespace ?? '')
+    const isPublic = binding
+      ? (await ledger.claim(binding.id))?.team === null
+      : mirrors.for(name).upstream.share === 'lan'
+    if (isPublic) return
+    throw new WoolError('NOT_FOUND', {
+      subject: name,
+      problem: `This daemon has no package called ${name} that it shares with other machines.`,
+      next: "Send the daemon's token, or run it with WOOL_SHARE=lan.",
+    })
+  }
+}

@@ -1,0 +1,23 @@
+import { mkdir } from 'node:fs/promises'
+import { basename, dirname } from 'node:path'
+import { type Logger, pino } from 'pino'
+import { createStream } from 'rotating-file-stream'
+import { messageOf } from '../protocol/error.ts'
+import { within } from './async/within.ts'
+
+export type Log = Logger
+
+/** One JSON object a line. At 5 MiB the file becomes `daemon.log.1`; three old ones are kept. */
+export async function openLog(path: string): Promise<{ log: Log; close(): Promise<void> }> {
+  await mkdir(dirname(path), { recursive: true })
+  const file = createStream(basename(path), { path: dirname(path), size: '5M', rotate: 3 })
+  // A full disk must not stop installs.
+  file.on('error', (error) => console.error(`The log cannot be written: ${messageOf(error)}`))
+  const log = pino(
+    { base: null, timestamp: pino.stdTimeFunctions.isoTime },
+    {
+      write: (line) => void (file.writable && file.write(line)),
+    },
+  )
+  return { log, close: () => within(new Promise<void>((done) => file.end(done)), 1000) }
+}

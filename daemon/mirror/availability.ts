@@ -1,0 +1,41 @@
+import { own } from '../../protocol/packument/document.ts'
+import type { PackumentRow } from '../store/rows.ts'
+import type { MirrorStore } from './mirror-store.ts'
+import type { PackumentFetcher } from './packument-fetcher.ts'
+import type { Report, Teammates } from './teammates.ts'
+
+/** What can be had of a package while its upstream is unreachable. */
+export class Availability {
+  constructor(
+    private readonly held: MirrorStore,
+    private readonly teammates: Teammates,
+    private readonly fetcher: PackumentFetcher,
+  ) {}
+
+  /** The row changes if a teammate holds a version that ours does not list. */
+  async of(row: PackumentRow): Promise<{ row: PackumentRow; available: string[] }> {
+    const ours = await this.held.tarballs(row.name)
+    const reports =
+      ours.length > 0
+        ? await this.teammates.quickReports(row.name)
+        : ((await this.teammates.insist(() => this.patientReports(row.name))) ?? [])
+    let current = row
+    for (const report of reports) {
+      const dists = await this.held.dists(current)
+      const knowsMore = report.tarballs.some(({ version }) => !own(dists, version))
+      if (knowsMore) current = await this.fetcher.adopt(current, report)
+    }
+    const tarballs = [...ours, ...reports.flatMap((report) => report.tarballs)]
+    return { row: current, available: [...new Set(tarballs.map(({ version }) => version))].sort() }
+  }
+
+  /** Waits for slow teammates only when the prompt ones have nothing. */
+  private async patientReports(name: string): Promise<Report[] | undefined> {
+    const prompt = await this.teammates.quickReports(name)
+    if (prompt.some(({ tarballs }) => tarballs.length > 0)) return prompt
+    for await (const report of this.teammates.reports(name)) {
+      if (report.tarballs.length > 0) return [report]
+    }
+    return undefined
+  }
+}

@@ -1,0 +1,85 @@
+import { LRUCache } from 'lru-cache'
+import { codeOf } from '../../protocol/error.ts'
+import { within } from '../async/within.ts'
+import type { PackumentRow } from '../store/rows.ts'
+import type { PackumentFetcher } from './packument-fetcher.ts'
+import type { UpstreamHealth } from './upstream-health.ts'
+
+export interface Standing {
+  row: PackumentRow
+  /** False when only what is held can be had. */
+  online: boolean
+}
+
+/** A confirmation this recent is as good as a new one. */
+const JUST_CHECKED_MS = 500
+/** A dependency's packument is checked in the background once it is this old. */
+const DEPENDENCY_AGE_MS = 10_000
+const EXPECTED_MS = 60_000
+/** Together these keep an upstream that drops every packet from costing a second. */
+const SILENCE_MS = 200
+const PROBE_PATIENCE_MS = 500
+/** For an upstream that is there, but slow with this packument. */
+const SLOW_MS = 2000
+const ATTEMPTS = 5
+
+/**
+ * Decides how long a request for a held packument waits on the upstream.
+ *
+ * A client never says which version it wants, so only asking the upstream finds one published a
+ * moment ago; and asking for every packument would make a warm install as slow as a cold one. So
+ * the upstream is asked about what the user named, which is whatever no packument served just now
+ * depends on. A dependency is served at once, as long as it was confirmed after its dependant's
+ * newest version came out.
+ */
+export class Freshness {
+  /** Names that a client is likely to ask for next, and how recent a copy each needs. */
+  private readonly expected = new LRUCache<string, number>({ max: 16_384, ttl: EXPECTED_MS })
+
+  constructor(
+    private readonly fetcher: PackumentFetcher,
+    private readonly health: UpstreamHealth,
+  ) {}
+
+  async standingOf(name: string): Promise<Standing> {
+    const row = await this.fetcher.obtain(name)
+    const age = Date.now() - row.checkedAt
+    const justChecked = age >= 0 && age < JUST_CHECKED_MS
+    const needed = this.expected.get(name)
+    if (!justChecked && (needed === undefined || needed > row.checkedAt)) return this.check(row)
+
+    const online = await this.health.isReachable(SILENCE_MS + PROBE_PATIENCE_MS)
+    if (online && age > (needed === undefined ? JUST_CHECKED_MS / 2 : DEPENDENCY_AGE_MS)) {
+      this.fetcher.revalidate(row, { attempts: ATTEMPTS }).catch(() => {})
+    }
+    return { row, online }
+  }
+
+  /** Asks the upstream now, and waits for as long as it seems to be there. */
+  async check(row: PackumentRow): Promise<Standing> {
+    if (this.health.isDown && !(await this.health.isReachable(0))) return { row, online: false }
+    const asking = this.fetcher.revalidate(row, { attempts: ATTEMPTS }).then(
+      (current) => ({ row: current, online: true }),
+      (error: unknown) => {
+        if (codeOf(error) === 'NOT_FOUND') throw error
+        return { row, online: false }
+      },
+    )
+    const prompt = await within(asking, this.health.isProbing ? 0 : SILENCE_MS)
+    if (prompt) return prompt
+    this.health.doubt()
+    if (!(await this.health.isReachable(PROBE_PATIENCE_MS))) return { row, online: false }
+    return (await within(asking, SLOW_MS)) ?? { row, online: true }
+  }
+
+  served({ dependsOn, publishedAt }: PackumentRow): void {
+    for (const name of dependsOn) {
+      this.expected.set(name, Math.max(publishedAt, this.expected.get(name) ?? 0))
+    }
+  }
+
+  /** Every client has gone, so the next request is the start of another install. */
+  reset(): void {
+    this.expected.clear()
+  }
+}

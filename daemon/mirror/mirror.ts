@@ -1,0 +1,126 @@
+import { type Form, own } from '../../protocol/packument/document.ts'
+import type { Holdings } from '../../protocol/wire.ts'
+import type { Membership } from '../network/membership.ts'
+import type { PeerBlobs } from '../network/peer-blobs.ts'
+import type { Peers } from '../network/peers.ts'
+import { type Document, noSuchVersion, type PackageSource } from '../package-source.ts'
+import type { Body } from '../store/blobs.ts'
+import type { Store } from '../store/store.ts'
+import { Availability } from './availability.ts'
+import { Freshness } from './freshness.ts'
+import { MirrorStore, PackumentLost } from './mirror-store.ts'
+import { PackumentFetcher } from './packument-fetcher.ts'
+import { PackumentViews, type View } from './packument-views.ts'
+import type { PackumentWorkers } from './packument-workers.ts'
+import { TarballFetcher } from './tarball-fetcher.ts'
+import { Teammates } from './teammates.ts'
+import type { Upstream } from './upstream.ts'
+import { PROBE_MS } from './upstream-health.ts'
+
+export interface MirrorParts {
+  store: Store
+  peers: Peers
+  peerBlobs: PeerBlobs
+  membership: Membership
+  workers: PackumentWorkers
+  origin: string
+}
+
+/** The packages of one upstream: from memory, then the store, then peers, then the upstream. */
+export class Mirror implements PackageSource {
+  private readonly held: MirrorStore
+  private readonly packuments: PackumentFetcher
+  private readonly tarballs: TarballFetcher
+  private readonly freshness: Freshness
+  private readonly availability: Availability
+  private readonly views: PackumentViews
+
+  constructor(
+    readonly upstream: Upstream,
+    parts: MirrorParts,
+  ) {
+    const held = new MirrorStore(parts.store, upstream.id)
+    const teammates = new Teammates(upstream, parts.peers, parts.membership)
+    const packuments = new PackumentFetcher({ ...parts, upstream, held, teammates })
+    this.held = held
+    this.packuments = packuments
+    this.tarballs = new TarballFetcher({ ...parts, upstream, held, teammates, packuments })
+    this.freshness = new Freshness(packuments, upstream.health)
+    this.availability = new Availability(held, teammates, packuments)
+    this.views = new PackumentViews(held, parts.workers)
+  }
+
+  packument(name: string, form: Form, origin: string): Promise<Document> {
+    return againIfLost(async () => {
+      const listing = await this.listing(name)
+      if (!listing.available) this.freshness.served(listing.row)
+      return this.views.packument({ ...listing, form, origin })
+    })
+  }
+
+  manifest(name: string, versionOrTag: string, origin: string): Promise<Document> {
+    return againIfLost(async () => {
+      const row = await this.packuments.obtain(name)
+      const isKnownVersion = own(await this.held.dists(row), versionOrTag) !== undefined
+      const listing = isKnownVersion
+        ? await this.freshness.standingOf(name)
+        : await this.listing(name, true)
+      const document = await this.views.manifest({ ...listing, form: 'full', origin }, versionOrTag)
+      if (document) return document
+      if ('available' in listing)
+        throw this.upstream.unavailable(`${name}@${versionOrTag}`, 'it is unreachable')
+      throw noSuchVersion(name, versionOrTag)
+    })
+  }
+
+  async tarball(name: string, version: string): Promise<Body> {
+    const held = await this.held.tarball(name, version)
+    if (held) return held
+    await againIfLost(() => this.tarballs.fetch(name, version))
+    const fetched = await this.held.tarball(name, version)
+    if (!fetched) throw new Error(`${name}@${version} was stored, and cannot be read back.`)
+    return fetched
+  }
+
+  /** What a teammate is told. */
+  async holdings(name: string): Promise<Holdings | null> {
+    const row = await this.held.packument(name)
+    if (!row) return null
+    const tarballs = await this.held.tarballs(name)
+    return {
+      packument: {
+        ...row.full,
+        age: Math.max(0, Date.now() - row.checkedAt),
+        etag: row.etag,
+        restricted: row.restricted || this.upstream.share !== 'lan',
+      },
+      tarballs: tarballs.map(({ version, sha512 }) => ({ version, sha512 })),
+    }
+  }
+
+  clientsLeft(): void {
+    this.freshness.reset()
+  }
+
+  private async listing(name: string, recheck = false): Promise<Pick<View, 'row' | 'available'>> {
+    const { row, online } = recheck
+      ? await this.freshness.check(await this.packuments.obtain(name))
+      : await this.freshness.standingOf(name)
+    if (online) return { row }
+    const offline = await this.availability.of(row)
+    // An empty list fails an install for certain, so an upstream that is only slow gets its time.
+    const { health } = this.upstream
+    if (offline.available.length === 0 && health.isProbing && (await health.isReachable(PROBE_MS)))
+      return { row }
+    return offline
+  }
+}
+
+async function againIfLost<T>(work: () => Promise<T>): Promise<T> {
+  try {
+    return await work()
+  } catch (error) {
+    if (error instanceof PackumentLost) return work()
+    throw error
+  }
+}

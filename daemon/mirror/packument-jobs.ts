@@ -1,0 +1,110 @@
+/** All the work that parses a packument. It runs in a worker thread unless the packument is small. */
+import { gunzipSync, gzipSync } from 'node:zlib'
+import { codeOf, type Failure, toFailure, WoolError } from '../../protocol/error.ts'
+import { formatBytes } from '../../protocol/limits.ts'
+import { abbreviate } from '../../protocol/packument/abbreviate.ts'
+import { dependencyNames, distTable, lastPublished } from '../../protocol/packument/digest.ts'
+import {
+  badPackument,
+  linkTarballs,
+  type Packument,
+  pickManifest,
+  readPackument,
+} from '../../protocol/packument/document.ts'
+import { narrow, type Platform } from '../../protocol/packument/narrow.ts'
+
+export interface Prepared {
+  full: Uint8Array
+  abbreviated: Uint8Array
+  dists: Uint8Array
+  dependsOn: string[]
+  publishedAt: number | undefined
+}
+
+/** Each takes a packument's JSON and gives gzipped JSON. */
+const jobs = {
+  prepare(json: string, given: { name: string; origin: string; upstream?: string }): Prepared {
+    const packument = readPackument(parse(json, given.name), given.name)
+    // The name keeps two packages with equal tables from sharing a blob.
+    const dists = pack({ name: given.name, dists: distTable(packument, given.upstream) })
+    linkTarballs(packument, given.origin)
+    return {
+      full: pack(packument),
+      abbreviated: pack(abbreviate(packument)),
+      dists,
+      dependsOn: dependencyNames(packument),
+      publishedAt: lastPublished(packument),
+    }
+  },
+
+  /** Needs no parsing: a quote inside a JSON string is escaped, so only a key can match. */
+  relink(json: string, given: { name: string; from: string; to: string }): Uint8Array {
+    return gzip(json.replaceAll(`"tarball":"${given.from}/`, () => `"tarball":"${given.to}/`))
+  },
+
+  narrow(
+    json: string,
+    given: { name: string; available: string[]; platform: Platform },
+  ): { gzip: Uint8Array; listed: number } {
+    const narrowed = narrow(JSON.parse(json) as Packument, new Set(given.available), given.platform)
+    return { gzip: pack(narrowed), listed: Object.keys(narrowed.versions).length }
+  },
+
+  pick(json: string, given: { name: string; versionOrTag: string }): Uint8Array | undefined {
+    const manifest = pickManifest(JSON.parse(json) as Packument, given.versionOrTag)
+    return manifest && pack(manifest)
+  },
+}
+
+export type JobName = keyof typeof jobs
+export type Given<J extends JobName> = Parameters<(typeof jobs)[J]>[1]
+export type Result<J extends JobName> = ReturnType<(typeof jobs)[J]>
+
+export interface Task<J extends JobName> {
+  job: J
+  /** JSON, gzipped or plain. */
+  bytes: Uint8Array
+  given: Given<J>
+  /** On the size of the plain JSON. */
+  limit: number
+}
+
+/** A failure is returned, as an error would lose its fields on the way out of a worker. */
+export default function runTask<J extends JobName>(
+  task: Task<J>,
+): { result: Result<J> } | { failure: Failure } {
+  try {
+    const job = jobs[task.job] as (json: string, given: Given<J>) => Result<J>
+    return { result: job(unpack(task.bytes, task.given.name, task.limit), task.given) }
+  } catch (error) {
+    return { failure: toFailure(error) }
+  }
+}
+
+export function isGzip(bytes: Uint8Array): boolean {
+  return bytes[0] === 0x1f && bytes[1] === 0x8b
+}
+
+function unpack(bytes: Uint8Array, name: string, limit: number): string {
+  try {
+    const plain = isGzip(bytes) ? gunzipSync(bytes, { maxOutputLength: limit }) : bytes
+    if (plain.length <= limit) return new TextDecoder().decode(plain)
+  } catch (error) {
+    if (codeOf(error) !== 'ERR_BUFFER_TOO_LARGE') throw badPackument(name, 'its gzip is damaged')
+  }
+  throw new WoolError('TOO_LARGE', {
+    subject: name,
+    problem: `The packument for ${name} is larger than ${formatBytes(limit)}, the most that wool takes.`,
+  })
+}
+
+function parse(json: string, name: string): unknown {
+  try {
+    return JSON.parse(json)
+  } catch {
+    throw badPackument(name, 'it is not JSON')
+  }
+}
+
+const pack = (value: object): Uint8Array => gzip(JSON.stringify(value))
+const gzip = (json: string): Uint8Array => gzipSync(json, { level: 3 })

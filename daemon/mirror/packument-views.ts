@@ -1,0 +1,89 @@
+import { familySync } from 'detect-libc'
+import { LRUCache } from 'lru-cache'
+import { MiB } from '../../protocol/limits.ts'
+import type { Form } from '../../protocol/packument/document.ts'
+import type { Platform } from '../../protocol/packument/narrow.ts'
+import { SingleFlight } from '../async/single-flight.ts'
+import { type Document, etagOf } from '../package-source.ts'
+import { sha512Of } from '../store/content.ts'
+import type { PackumentRow } from '../store/rows.ts'
+import type { MirrorStore } from './mirror-store.ts'
+import { asBuffer, type PackumentWorkers } from './packument-workers.ts'
+
+export interface View {
+  row: PackumentRow
+  form: Form
+  origin: string
+  /** When present, only these versions are listed. */
+  available?: string[]
+}
+
+/**
+ * Turns held packuments into replies. The usual reply is the stored bytes as they are; those for
+ * another address, a shorter list or a single version are made once and kept in memory.
+ */
+export class PackumentViews {
+  private readonly flights = new SingleFlight<Document | undefined>()
+  private readonly made = new LRUCache<string, Document>({
+    maxSize: 24 * MiB,
+    sizeCalculation: ({ gzip }, key) => gzip.length + key.length + 256,
+  })
+
+  constructor(
+    private readonly held: MirrorStore,
+    private readonly workers: PackumentWorkers,
+  ) {}
+
+  async packument(view: View): Promise<Document> {
+    const { row, form, origin, available } = view
+    if (origin === row.origin && !available) {
+      return { gzip: await this.held.part(row, form), etag: etagOf(form, row[form].sha512) }
+    }
+    const document = await this.once(keyOf(view), async () => {
+      const stored = await this.held.part(row, form)
+      if (!available) return tagged(form, await this.relinked(stored, view))
+      const given = { name: row.name, available, platform: platform() }
+      const { gzip, listed } = await this.workers.run('narrow', stored, given)
+      const notice = `wool: the upstream is unreachable, and no version of ${row.name} is held here or by a teammate`
+      return { gzip: await this.relinked(asBuffer(gzip), view), ...(listed === 0 && { notice }) }
+    })
+    return document as Document
+  }
+
+  manifest(view: View, versionOrTag: string): Promise<Document | undefined> {
+    return this.once(`${keyOf(view)} ${versionOrTag}`, async () => {
+      const { gzip } = await this.packument(view)
+      const picked = await this.workers.run('pick', gzip, { name: view.row.name, versionOrTag })
+      if (!picked) return undefined
+      return view.available ? { gzip: asBuffer(picked) } : tagged('version', asBuffer(picked))
+    })
+  }
+
+  private async relinked(gzip: Buffer, { row, origin }: View): Promise<Buffer> {
+    if (origin === row.origin) return gzip
+    return asBuffer(
+      await this.workers.run('relink', gzip, { name: row.name, from: row.origin, to: origin }),
+    )
+  }
+
+  private async once(
+    key: string,
+    make: () => Promise<Document | undefined>,
+  ): Promise<Document | undefined> {
+    const document = this.made.get(key) ?? (await this.flights.run(key, make))
+    if (document) this.made.set(key, document)
+    return document
+  }
+}
+
+function keyOf({ row, form, origin, available }: View): string {
+  return `${row[form].sha512} ${origin} ${available?.join() ?? '*'}`
+}
+
+function tagged(kind: string, gzip: Buffer): Document {
+  return { gzip, etag: etagOf(kind, sha512Of(gzip)) }
+}
+
+function platform(): Platform {
+  return { os: process.platform, cpu: process.arch, libc: familySync() }
+}

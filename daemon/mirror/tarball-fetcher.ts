@@ -1,0 +1,166 @@
+import { codeOf } from '../../protocol/error.ts'
+import { LIMITS, MiB } from '../../protocol/limits.ts'
+import { tarballPath } from '../../protocol/names.ts'
+import type { Checksum, Dist } from '../../protocol/packument/digest.ts'
+import { own } from '../../protocol/packument/document.ts'
+import type { Lead } from '../async/head-start.ts'
+import { SingleFlight } from '../async/single-flight.ts'
+import type { Peer } from '../network/peer.ts'
+import type { PeerBlobs } from '../network/peer-blobs.ts'
+import type { Peers } from '../network/peers.ts'
+import { noSuchVersion } from '../package-source.ts'
+import type { Spool } from '../store/spool.ts'
+import type { Store } from '../store/store.ts'
+import { Fault } from './fault.ts'
+import type { MirrorStore } from './mirror-store.ts'
+import type { PackumentFetcher } from './packument-fetcher.ts'
+import { isGzip } from './packument-jobs.ts'
+import { peersFirst } from './peers-first.ts'
+import type { Teammates } from './teammates.ts'
+import type { Upstream } from './upstream.ts'
+
+export interface TarballFetcherParts {
+  upstream: Upstream
+  held: MirrorStore
+  packuments: PackumentFetcher
+  teammates: Teammates
+  peers: Peers
+  peerBlobs: PeerBlobs
+  store: Store
+}
+
+interface Wanted {
+  name: string
+  version: string
+  dist: Dist
+}
+
+interface Checked {
+  content: Spool
+  restricted: boolean
+}
+
+/** Brings tarballs from peers and the upstream. Nothing is stored until its hash has been checked. */
+export class TarballFetcher {
+  private readonly flights = new SingleFlight<void>()
+
+  constructor(private readonly parts: TarballFetcherParts) {}
+
+  fetch(name: string, version: string): Promise<void> {
+    const { upstream, teammates, held, store } = this.parts
+    return this.flights.run(`${name} ${version}`, async () => {
+      const wanted = { name, version, dist: await this.distOf(name, version) }
+      const { content, restricted } = await peersFirst(upstream, teammates, {
+        peers: this.candidates(wanted.dist),
+        fromPeers: (lead) => this.fromPeers(wanted, lead),
+        fromUpstream: (signal) => this.fromUpstream(wanted, signal),
+        discard: (loser) => void loser.content.dispose(),
+      })
+      try {
+        await held.putTarball(name, version, content, restricted)
+        if (content.size <= MiB) store.blobs.remember(content.sha512, await content.bytes())
+      } finally {
+        await content.dispose()
+      }
+    })
+  }
+
+  /** A version that the packument does not list may be brand new, or withdrawn and still in a lockfile. */
+  private async distOf(name: string, version: string): Promise<Dist> {
+    const { packuments, held, teammates } = this.parts
+    const row = await packuments.obtain(name)
+    const known =
+      own(await held.dists(row), version) ?? (await this.vouchedFor(name, version, true))
+    if (known) return known
+    try {
+      const dist = own(await held.dists(await packuments.revalidate(row)), version)
+      if (dist) return dist
+    } catch (error) {
+      const late =
+        codeOf(error) === 'UNAVAILABLE' &&
+        (await teammates.insist(() => this.vouchedFor(name, version)))
+      if (late) return late
+      throw error
+    }
+    throw noSuchVersion(name, version)
+  }
+
+  private async vouchedFor(
+    name: string,
+    version: string,
+    hurried = false,
+  ): Promise<Checksum | undefined> {
+    const { teammates } = this.parts
+    for await (const { tarballs } of hurried
+      ? await teammates.quickReports(name)
+      : teammates.reports(name)) {
+      const tarball = tarballs.find((candidate) => candidate.version === version)
+      if (tarball) return { sha512: tarball.sha512 }
+    }
+    return undefined
+  }
+
+  /** Strangers are asked only for public packages, and only by a hash that cannot be forged. */
+  private candidates({ sha512 }: Checksum): Peer[] {
+    const { upstream, peers, teammates } = this.parts
+    if (upstream.share !== 'lan' || !sha512) return teammates.list()
+    return peers.list().filter((peer) => peer.isTeammate || peer.link.via === 'lan')
+  }
+
+  private async fromPeers(
+    { name, version, dist }: Wanted,
+    lead?: Lead,
+  ): Promise<Checked | undefined> {
+    const { peerBlobs } = this.parts
+    const sha512 = dist.sha512 ?? (await this.vouchedFor(name, version))?.sha512
+    if (!sha512) return undefined
+    for await (const { peer, offer } of peerBlobs.holders(sha512, this.candidates(dist))) {
+      const content = await peerBlobs.download({ sha512, size: offer.size }, peer, lead)
+      if (content && (await matches(content, dist))) {
+        return { content, restricted: peer.isTeammate && offer.restricted }
+      }
+      await content?.dispose()
+    }
+    return undefined
+  }
+
+  private async fromUpstream(
+    { name, version, dist }: Wanted,
+    signal: AbortSignal,
+  ): Promise<Checked> {
+    const { upstream, store, held, packuments } = this.parts
+    const subject = `${name}@${version}`
+    const fetched = await upstream.download({
+      subject,
+      path: dist.url ?? `./${tarballPath(name, version)}`,
+      headers: { 'accept-encoding': 'identity' },
+      resume: dist.sha512 !== undefined || dist.sha1 !== undefined,
+      signal,
+      newSpool: () => store.spool(subject, LIMITS.tarballBytes),
+      check: async (content) => {
+        if (await matches(content, dist)) return { content, restricted: false }
+        throw new Fault('the tarball does not match its checksum')
+      },
+    })
+    if (typeof fetched === 'object') return fetched.value
+
+    // A teammate's packument does not say where an unconventional upstream keeps its tarballs.
+    const row = await held.packument(name)
+    if (row?.secondHand && !dist.url) {
+      const direct = own(
+        await held.dists(await packuments.revalidate(row, { whole: true })),
+        version,
+      )
+      if (direct?.url) return this.fromUpstream({ name, version, dist: direct }, signal)
+    }
+    throw noSuchVersion(name, version)
+  }
+}
+
+async function matches(content: Spool, { sha512, sha1 }: Checksum): Promise<boolean> {
+  if (sha512) return content.sha512 === sha512
+  if (sha1) return (await content.sha1()) === sha1
+  // The upstream gave no checksum at all. It can at least be told from an error page.
+  for await (const block of content.blocks()) return isGzip(block)
+  return false
+}

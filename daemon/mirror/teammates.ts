@@ -1,0 +1,65 @@
+import DataLoader from 'dataloader'
+import { LIMITS } from '../../protocol/limits.ts'
+import type { Holdings } from '../../protocol/wire.ts'
+import { asTheyCome } from '../async/as-they-come.ts'
+import { within } from '../async/within.ts'
+import type { Membership } from '../network/membership.ts'
+import type { Peer } from '../network/peer.ts'
+import type { Peers } from '../network/peers.ts'
+import type { Upstream } from './upstream.ts'
+
+export interface Report extends Holdings {
+  peer: Peer
+}
+
+const HURRIED_MS = 200
+
+/** Asks the teammates who mirror the same upstream what they hold. Strangers are never told a name. */
+export class Teammates {
+  private readonly loaders = new WeakMap<Peer, DataLoader<string, Holdings | null>>()
+
+  constructor(
+    private readonly upstream: Upstream,
+    private readonly peers: Peers,
+    private readonly membership: Membership,
+  ) {}
+
+  list(): Peer[] {
+    return this.upstream.share === 'none' ? [] : this.peers.teammates()
+  }
+
+  /** The quickest first. */
+  async *reports(name: string): AsyncGenerator<Report> {
+    const answers = this.list().map((peer) => this.ask(peer, name))
+    for await (const report of asTheyCome(answers)) if (report) yield report
+  }
+
+  /** What those who are answering promptly hold. */
+  async quickReports(name: string): Promise<Report[]> {
+    const prompt = this.list().filter((peer) => !peer.isSluggish)
+    const reports = await Promise.all(
+      prompt.map((peer) => within(this.ask(peer, name), HURRIED_MS)),
+    )
+    return reports.filter((report) => report !== undefined)
+  }
+
+  /** For when teammates are the only source left, and so are worth waiting for. */
+  insist<T>(attempt: () => Promise<T | undefined>): Promise<T | undefined> {
+    return this.membership.team ? this.peers.whileGathering(attempt) : attempt()
+  }
+
+  private async ask(peer: Peer, name: string): Promise<Report | undefined> {
+    let loader = this.loaders.get(peer)
+    if (!loader) {
+      const upstream = this.upstream.id
+      loader = new DataLoader((names) => peer.ask('holdings', { upstream, names: [...names] }), {
+        cache: false,
+        maxBatchSize: LIMITS.namesPerQuestion,
+        batchScheduleFn: setImmediate,
+      })
+      this.loaders.set(peer, loader)
+    }
+    const holdings = await loader.load(name).catch(() => null)
+    return holdings ? { ...holdings, peer } : undefined
+  }
+}

@@ -1,0 +1,89 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { Bell } from '../async/bell.ts'
+import { within } from '../async/within.ts'
+
+/** An answer vouches for the upstream this long, unless something casts doubt on it. */
+const ANSWER_HOLDS_MS = 2000
+const VERDICT_HOLDS_MS = 1000
+/** No probe takes longer. */
+export const PROBE_MS = 5000
+/** What a request will wait to hear that an upstream is back. */
+const RECOVERY_PATIENCE_MS = 200
+/** With three replies in ten faulty, eight in a row fail once in 15,000 probes. */
+const PINGS = { whileUp: 8, whileDown: 2 }
+const PING_GAP_MS = 80
+
+/**
+ * Whether an upstream is there. No failed request marks it down, only a whole probe of pings, and
+ * any answer at all marks it up again. It is probed only while somebody wants to know.
+ */
+export class UpstreamHealth {
+  private readonly answered = new Bell()
+  private answeredAt = Number.NEGATIVE_INFINITY
+  private downAt: number | undefined
+  private doubted = false
+  private probe: { startedAt: number; result: Promise<boolean> } | undefined
+
+  constructor(
+    /** Calls `heard` if it is answered, and never rejects. */
+    private readonly ping: (signal: AbortSignal) => Promise<void>,
+    private readonly onChange: (up: boolean) => void,
+  ) {}
+
+  get isDown(): boolean {
+    return this.downAt !== undefined
+  }
+
+  get isProbing(): boolean {
+    return this.probe !== undefined
+  }
+
+  heard(): void {
+    if (this.isDown) this.onChange(true)
+    this.answeredAt = performance.now()
+    this.downAt = undefined
+    this.doubted = false
+    this.answered.ring()
+  }
+
+  /** A request failed or stalled, or a connection closed. */
+  doubt(): void {
+    this.doubted = true
+  }
+
+  /** `patience` runs from the start of the probe, so that a row of requests waits only once. */
+  async isReachable(patience: number): Promise<boolean> {
+    const now = performance.now()
+    if (!this.doubted && now - this.answeredAt < ANSWER_HOLDS_MS) return true
+    if (this.downAt !== undefined && now - this.downAt < VERDICT_HOLDS_MS) return false
+    this.probe ??= { startedAt: now, result: this.runProbe() }
+    const left = this.probe.startedAt + (this.isDown ? RECOVERY_PATIENCE_MS : patience) - now
+    return left > 0 && (await within(this.probe.result, left)) === true
+  }
+
+  private async runProbe(): Promise<boolean> {
+    const over = new AbortController()
+    const outcome = Promise.race([this.answered.next(), this.pingRepeatedly(over.signal)])
+    const up = (await within(outcome, PROBE_MS)) === true
+    over.abort()
+    this.probe = undefined
+    if (up) return true
+    if (!this.isDown) this.onChange(false)
+    this.downAt = performance.now()
+    this.doubted = true
+    return false
+  }
+
+  private async pingRepeatedly(signal: AbortSignal): Promise<false> {
+    const count = this.isDown ? PINGS.whileDown : PINGS.whileUp
+    const pings: Promise<void>[] = []
+    while (pings.length < count && !signal.aborted) {
+      const ping = this.ping(signal)
+      pings.push(ping)
+      await within(ping, PING_GAP_MS)
+      await sleep(5)
+    }
+    await Promise.all(pings)
+    return false
+  }
+}

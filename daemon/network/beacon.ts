@@ -1,0 +1,99 @@
+import { BlockList } from 'node:net'
+import multicastDns from 'multicast-dns'
+import { messageOf } from '../../protocol/error.ts'
+import { ID_PATTERN } from '../../protocol/ids.ts'
+import type { Address } from '../../protocol/settings.ts'
+import { WIRE_VERSION } from '../../protocol/wire.ts'
+import type { Log } from '../log.ts'
+import type { InterfaceAddress } from './interfaces.ts'
+
+export interface BeaconOptions {
+  id: string
+  port: number
+  found(id: string, address: Address): void
+  log: Log
+}
+
+const SERVICE = '_wool._tcp.local'
+const TTL_SECONDS = 120
+const FIRST_QUERY_GAP_MS = 250
+const LAST_QUERY_GAP_MS = 30_000
+const ANNOUNCE_GAP_MS = 250
+
+/**
+ * mDNS on one interface: announces `<id>._wool._tcp.local` and asks who else is there. Naming the
+ * interface is what lets it work with no default route.
+ */
+export class Beacon {
+  private readonly mdns: multicastDns.MulticastDNS
+  private readonly subnet = new BlockList()
+  private queryTimer: NodeJS.Timeout | undefined
+  private announceTimer: NodeJS.Timeout | undefined
+  private announcedAt = Number.NEGATIVE_INFINITY
+
+  constructor(
+    private readonly local: InterfaceAddress,
+    private readonly options: BeaconOptions,
+  ) {
+    this.subnet.addSubnet(local.address, local.prefix)
+    this.mdns = multicastDns({ interface: local.address, bind: '0.0.0.0' })
+    this.mdns.on('error', (error) => {
+      const cause = messageOf(error)
+      options.log.warn({ address: local.address, cause }, 'no LAN discovery here; use --peer')
+    })
+    // The socket hears every interface, and a packet from off the link is no neighbour's.
+    this.mdns.on('query', ({ questions }, { address }) => {
+      if (this.subnet.check(address) && questions?.some(({ name }) => name === SERVICE))
+        this.announce()
+    })
+    this.mdns.on('response', (response, { address }) => {
+      if (this.subnet.check(address)) this.hear(response, address)
+    })
+    this.query(FIRST_QUERY_GAP_MS)
+    this.announce()
+  }
+
+  close(): void {
+    clearTimeout(this.queryTimer)
+    clearTimeout(this.announceTimer)
+    this.mdns.destroy()
+  }
+
+  private query(gap: number): void {
+    this.mdns.query({ questions: [{ name: SERVICE, type: 'PTR' }] })
+    this.queryTimer = setTimeout(() => this.query(Math.min(2 * gap, LAST_QUERY_GAP_MS)), gap)
+  }
+
+  /** However many ask, there is one answer in each gap. */
+  private announce(): void {
+    const send = (): void => {
+      this.announceTimer = undefined
+      this.announcedAt = performance.now()
+      const { id, port } = this.options
+      const [name, target, ttl] = [`${id}.${SERVICE}`, `${id}.local`, TTL_SECONDS]
+      this.mdns.respond({
+        answers: [{ type: 'PTR', name: SERVICE, data: name, ttl }],
+        additionals: [
+          { type: 'SRV', name, data: { port, target }, ttl },
+          { type: 'TXT', name, data: [`v=${WIRE_VERSION}`], ttl },
+          { type: 'A', name: target, data: this.local.address, ttl },
+        ],
+      })
+    }
+    this.announceTimer ??= setTimeout(
+      send,
+      Math.max(0, this.announcedAt + ANNOUNCE_GAP_MS - performance.now()),
+    )
+  }
+
+  /** Dials the sender and ignores the A record, which could point us at any host at all. */
+  private hear({ answers, additionals }: multicastDns.ResponsePacket, host: string): void {
+    for (const record of [...answers, ...additionals]) {
+      if (record.type !== 'SRV' || !record.name.endsWith(`.${SERVICE}`)) continue
+      const id = record.name.slice(0, -SERVICE.length - 1)
+      const { port } = record.data
+      if (ID_PATTERN.test(id) && id !== this.options.id && port > 0)
+        this.options.found(id, { host, port })
+    }
+  }
+}

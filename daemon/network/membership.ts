@@ -1,0 +1,54 @@
+import { randomBytes } from 'node:crypto'
+import { rm } from 'node:fs/promises'
+import { z } from 'zod'
+import { WoolError } from '../../protocol/error.ts'
+import { createTeam, parseTeamCode, TEAM_SEED_BYTES, type Team } from '../../protocol/team.ts'
+import { Hooks } from '../async/hooks.ts'
+import { Turns } from '../async/turns.ts'
+import { readState, writeState } from '../state-file.ts'
+
+/** The team that this machine is in, if any. */
+export class Membership {
+  readonly changed = new Hooks()
+  private readonly turns = new Turns()
+
+  private constructor(
+    private readonly file: string,
+    public team: Team | undefined,
+  ) {}
+
+  static async open(file: string): Promise<Membership> {
+    const state = await readState(file, z.object({ code: z.string() }))
+    return new Membership(file, state && parseTeamCode(state.code))
+  }
+
+  async create(): Promise<Team> {
+    const team = createTeam(randomBytes(TEAM_SEED_BYTES))
+    await this.join(team)
+    return team
+  }
+
+  join(team: Team): Promise<void> {
+    return this.turns.take(this.file, async () => {
+      if (this.team?.code === team.code) return
+      if (this.team) {
+        throw new WoolError('ALREADY_IN_A_TEAM', {
+          problem: 'This machine is already in a team, and can be in only one.',
+          next: '`wool team code` prints its code. To start or join another, first run:',
+          command: 'wool team leave',
+        })
+      }
+      await writeState(this.file, { code: team.code })
+      this.team = team
+      await this.changed.run()
+    })
+  }
+
+  leave(): Promise<void> {
+    return this.turns.take(this.file, async () => {
+      await rm(this.file, { force: true })
+      this.team = undefined
+      await this.changed.run()
+    })
+  }
+}

@@ -1,0 +1,152 @@
+import { EventEmitter } from 'node:events'
+import { LRUCache } from 'lru-cache'
+import { encodeId } from '../../protocol/ids.ts'
+import { LIMITS } from '../../protocol/limits.ts'
+import { formatAddress } from '../../protocol/settings.ts'
+import { proveMembership, verifyMembership } from '../../protocol/team.ts'
+import type { Method } from '../../protocol/wire.ts'
+import { Bell } from '../async/bell.ts'
+import { within } from '../async/within.ts'
+import type { Log } from '../log.ts'
+import type { Membership } from './membership.ts'
+import { type Handler, type Handlers, type Link, Peer } from './peer.ts'
+
+interface Events {
+  /** A connection is up, and nothing is known of it yet. */
+  link: [Peer]
+  /** It has said hello, or has just turned out to be a teammate. */
+  met: [Peer]
+}
+
+const HELLO_MS = 5000
+const SHUN_MS = 60_000
+/** How long peers may take to turn up after a start, or a change of team or network. */
+const GATHERING_MS = 2500
+
+/**
+ * Who is connected, and who is a teammate. A daemon may be connected several times over, by two
+ * interfaces or by a link that has silently died. All are kept until they close, and the best is used.
+ */
+export class Peers extends EventEmitter<Events> {
+  private readonly links = new Set<Peer>()
+  private readonly handlers: Handlers = {}
+  private readonly shunned = new LRUCache<string, true>({ max: 4096, ttl: SHUN_MS })
+  private gatheringUntil = 0
+  private readonly arrival = new Bell()
+
+  constructor(
+    readonly id: string,
+    private readonly membership: Membership,
+    private readonly log: Log,
+  ) {
+    super()
+    this.answer('hello', async ({ proof }, peer) => {
+      const first = peer.proof === undefined
+      peer.proof = proof
+      this.classify(peer, first)
+      return null
+    })
+    membership.changed.add(() => {
+      this.expectArrivals()
+      for (const peer of this.links) {
+        this.greet(peer)
+        if (peer.proof !== undefined) this.classify(peer, false)
+      }
+    })
+  }
+
+  answer<M extends Method>(method: M, handler: Handler<M>): void {
+    Object.assign(this.handlers, { [method]: handler })
+  }
+
+  add(link: Link): Peer | undefined {
+    const id = encodeId(link.stream.remotePublicKey)
+    const open = [...this.links]
+    const crowded =
+      open.filter((peer) => peer.id === id).length >= LIMITS.connectionsPerPeer ||
+      open.filter((peer) => peer.proof === undefined).length >= LIMITS.pendingHandshakes
+    if (link.stream.destroyed || id === this.id || this.shunned.has(id) || crowded) {
+      link.stream.destroy()
+      return undefined
+    }
+    const peer = new Peer(link, this.handlers, this.log)
+    const silence = setTimeout(() => peer.proof === undefined && peer.close(), HELLO_MS)
+    this.links.add(peer)
+    void peer.closed.then(() => {
+      clearTimeout(silence)
+      this.links.delete(peer)
+      if (peer.proof !== undefined) this.log.info(describe(peer), 'peer left')
+    })
+    this.emit('link', peer)
+    this.greet(peer)
+    return peer
+  }
+
+  /** One connection for each daemon: direct if there is one, and the newest. */
+  list(): Peer[] {
+    const best = new Map<string, Peer>()
+    for (const peer of this.connections()) {
+      if (peer.link.via === 'lan' || best.get(peer.id)?.link.via !== 'lan') best.set(peer.id, peer)
+    }
+    return [...best.values()]
+  }
+
+  teammates(): Peer[] {
+    return this.list().filter((peer) => peer.isTeammate)
+  }
+
+  /** Every connection that has said hello, the oldest first. */
+  connections(): Peer[] {
+    return [...this.links].filter((peer) => peer.isOpen && peer.proof !== undefined)
+  }
+
+  /** For a peer that has sent something false: it is cut off, and kept out for a minute. */
+  shun({ id }: Peer, reason: string): void {
+    this.shunned.set(id, true)
+    for (const peer of this.links) if (peer.id === id) peer.drop(reason)
+  }
+
+  expectArrivals(): void {
+    this.gatheringUntil = performance.now() + GATHERING_MS
+  }
+
+  /** Tries now, and again as each peer arrives, for as long as more are expected. */
+  async whileGathering<T>(attempt: () => Promise<T | undefined>): Promise<T | undefined> {
+    const until = this.gatheringUntil
+    for (;;) {
+      const arrival = this.arrival.next()
+      const result = await attempt()
+      const left = until - performance.now()
+      if (result !== undefined || left <= 0 || !(await within(arrival, left))) return result
+    }
+  }
+
+  close(): void {
+    for (const peer of this.links) peer.close()
+  }
+
+  private greet(peer: Peer): void {
+    const { team } = this.membership
+    const proof = team ? proveMembership(team, peer.link.stream) : null
+    peer.ask('hello', { proof }).catch(() => peer.close())
+  }
+
+  private classify(peer: Peer, first: boolean): void {
+    const { team } = this.membership
+    const was = peer.isTeammate
+    peer.isTeammate = !!team && !!peer.proof && verifyMembership(team, peer.link.stream, peer.proof)
+    const strangers = this.connections().filter((other) => !other.isTeammate).length
+    // A former teammate has team-only cores open on this connection, so it must start a new one.
+    if (!peer.isTeammate && (was || strangers > LIMITS.strangerConnections)) {
+      peer.close()
+    } else if (first || peer.isTeammate !== was) {
+      this.log.info(describe(peer), 'peer connected')
+      this.emit('met', peer)
+      this.arrival.ring()
+    }
+  }
+}
+
+function describe({ id, link, isTeammate }: Peer): object {
+  return { peer: id, address: formatAddress(link.address), via: link.via, team: isTeammate }
+}

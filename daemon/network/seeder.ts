@@ -1,0 +1,72 @@
+import type { Feeds } from '../gossip/feeds.ts'
+import type { BlobRow, DriveRole } from '../store/rows.ts'
+import type { Store } from '../store/store.ts'
+import type { Access } from './access.ts'
+import type { Peer } from './peer.ts'
+import type { Peers } from './peers.ts'
+
+/**
+ * Serves what this machine holds. To a peer that may not have something, every answer is the same
+ * as if it were not here.
+ */
+export class Seeder {
+  constructor(
+    private readonly store: Store,
+    private readonly feeds: Feeds,
+    private readonly access: Access,
+  ) {}
+
+  serve(peers: Peers): void {
+    peers.answer('locate', (hashes, peer) =>
+      Promise.all(
+        hashes.map(async (sha512) => {
+          const found = await this.readableCopy(sha512, peer)
+          if (!found) return null
+          const { copy, role } = found
+          const drive = role.kind === 'package' ? copy.drive : null
+          return { size: copy.size, restricted: this.access.isRestricted(role), drive }
+        }),
+      ),
+    )
+    peers.answer('read', async ({ sha512, chunk }, peer) => {
+      const found = await this.readableCopy(sha512, peer)
+      const bytes = found && (await this.store.blobs.chunk(found.copy, chunk))
+      if (!bytes) throw new Error('It is not held.')
+      return bytes
+    })
+    // In place of `corestore.replicate`, which serves every core to anyone who knows its key.
+    peers.on('link', (peer) =>
+      peer.mux.pair({ protocol: 'hypercore/alpha' }, async (discoveryKey) => {
+        if (discoveryKey?.length === 32) await this.replicate(discoveryKey, peer)
+      }),
+    )
+  }
+
+  private async readableCopy(
+    sha512: string,
+    peer: Peer,
+  ): Promise<{ copy: BlobRow; role: DriveRole } | undefined> {
+    for (const copy of await this.store.blobs.copies(sha512)) {
+      const drive = await this.store.drives.find(copy.drive)
+      if (drive && this.access.mayRead(peer, drive.role)) return { copy, role: drive.role }
+    }
+    return undefined
+  }
+
+  private async replicate(discoveryKey: Buffer, peer: Peer): Promise<void> {
+    const feed = this.feeds.list().find(({ core }) => core.discoveryKey.equals(discoveryKey))
+    if (feed) {
+      if (this.access.maySee(peer, feed.team)) peer.replicate(feed.core)
+      return
+    }
+    const { index, drives } = this.store
+    const row = await index.cores.get(discoveryKey.toString('hex'))
+    const drive = row && (await drives.find(row.drive))
+    if (!row || !drive || !this.access.mayRead(peer, drive.role)) return
+    const core = drives.openCore(row.key)
+    await core.ready()
+    peer.replicate(core)
+    // Corestore keeps the core itself open for as long as a peer is reading it.
+    await core.close()
+  }
+}

@@ -1,0 +1,34 @@
+import { WoolError } from '../protocol/error.ts'
+import type { Form } from '../protocol/packument/document.ts'
+import type { Body } from './store/blobs.ts'
+
+/** JSON that is ready to send. */
+export interface Document {
+  gzip: Buffer
+  /** Absent when clients must not keep it: it lists only what can be had just now. */
+  etag?: string
+  /** One line for npm to print. */
+  notice?: string
+}
+
+/** Where a name's packages come from: a mirrored upstream, or a wool namespace. Never both. */
+export interface PackageSource {
+  /** `origin` is where the client reached us, and so where tarball links point. */
+  packument(name: string, form: Form, origin: string): Promise<Document>
+  manifest(name: string, versionOrTag: string, origin: string): Promise<Document>
+  tarball(name: string, version: string): Promise<Body>
+}
+
+/** Weak, as it stands for both the gzipped and the plain bytes. */
+export function etagOf(kind: string, sha512: string): string {
+  return `W/"${kind}-${sha512.slice(0, 32)}"`
+}
+
+export function noSuchVersion(name: string, versionOrTag: string): WoolError {
+  return new WoolError('NOT_FOUND', {
+    subject: name,
+    problem: `${name} has no version or tag ${JSON.stringify(versionOrTag)}.`,
+    next: 'To see those that it has:',
+    command: `npm view ${name} versions`,
+  })
+}

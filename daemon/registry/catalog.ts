@@ -1,0 +1,130 @@
+import { gzipSync } from 'node:zlib'
+import { WoolError } from '../../protocol/error.ts'
+import { type PackageName, splitNpmName } from '../../protocol/names.ts'
+import { abbreviate } from '../../protocol/packument/abbreviate.ts'
+import {
+  type Form,
+  linkTarballs,
+  type Packument,
+  pickManifest,
+} from '../../protocol/packument/document.ts'
+import { packumentOf } from '../../protocol/packument/from-releases.ts'
+import { undisputedReleases } from '../../protocol/records/releases.ts'
+import type { Claim, Release } from '../../protocol/records/schema.ts'
+import type { Gossip } from '../gossip/gossip.ts'
+import type { Ledger } from '../gossip/ledger.ts'
+import type { Peers } from '../network/peers.ts'
+import { type Document, etagOf, noSuchVersion, type PackageSource } from '../package-source.ts'
+import type { Blobs, Body } from '../store/blobs.ts'
+import { sha512Of } from '../store/content.ts'
+import type { ReleaseFetcher } from './release-fetcher.ts'
+import type { Trust } from './trust.ts'
+
+interface Package {
+  claim: Claim
+  releases: Release[]
+}
+
+const CATCH_UP_MS = 1000
+/** How long peers get to say what they hold: briefly if we have some version, else at length. */
+const PATIENCE_MS = { hurried: 700, full: 10_000 }
+
+/** Serves the packages of trusted namespaces to npm clients. It never asks an upstream. */
+export class Catalog implements PackageSource {
+  constructor(
+    private readonly ledger: Ledger,
+    private readonly trust: Trust,
+    private readonly fetcher: ReleaseFetcher,
+    private readonly blobs: Blobs,
+    private readonly peers: Peers,
+    private readonly gossip: Gossip,
+  ) {}
+
+  async packument(name: string, form: Form, origin: string): Promise<Document> {
+    const { claim, releases } = await this.find(name)
+    const known = undisputedReleases(releases)
+    const available = await this.peers.whileGathering(() => this.available(known, claim))
+    if (!available) throw unavailable(name)
+    const packument = linked(name, available, origin)
+    const document = documentOf(form, form === 'full' ? packument : abbreviate(packument))
+    const hidden = known.length - available.length
+    if (hidden === 0) return document
+    const notice = `wool: ${name} has ${hidden} more version(s) that no peer in reach holds`
+    return { gzip: document.gzip, notice }
+  }
+
+  async manifest(name: string, versionOrTag: string, origin: string): Promise<Document> {
+    const { releases } = await this.find(name)
+    const manifest = pickManifest(linked(name, undisputedReleases(releases), origin), versionOrTag)
+    if (!manifest) throw noSuchVersion(name, versionOrTag)
+    return documentOf('version', manifest)
+  }
+
+  async tarball(name: string, version: string): Promise<Body> {
+    const { claim, releases } = await this.find(name, version)
+    const release = releases.find((candidate) => candidate.version === version) as Release
+    const { sha512 } = release.tarball
+    const body =
+      (await this.blobs.open(sha512)) ??
+      ((await this.fetcher.hold(release, claim)) ? await this.blobs.open(sha512) : undefined)
+    if (!body) throw unavailable(`${name}@${version}`)
+    return body
+  }
+
+  /** Gives peers who are just arriving the time to tell us of it. */
+  private async find(npmName: string, version?: string): Promise<Package> {
+    const { namespace, name } = splitNpmName(npmName) as PackageName
+    const look = async (): Promise<Package | undefined> => {
+      const id = this.trust.bindingOf(namespace)?.id
+      const claim = id && (await this.ledger.claim(id))
+      if (!id || !claim || claim.name !== namespace) return undefined
+      const releases = await this.ledger.releases(id, name)
+      const found = releases.some((release) => version === undefined || release.version === version)
+      return found ? { claim, releases } : undefined
+    }
+    const found =
+      (await look()) ??
+      (await this.peers.whileGathering(async () => {
+        await this.gossip.heardFrom(this.peers.list(), CATCH_UP_MS)
+        return look()
+      }))
+    if (found) return found
+    const subject = version ? `${npmName}@${version}` : npmName
+    throw new WoolError('NOT_FOUND', {
+      subject,
+      problem: `@${namespace} is a wool namespace here, and no release of ${subject} has been heard of.`,
+      next: 'Check the name, and that a peer who has it is connected:',
+      command: 'wool peers',
+    })
+  }
+
+  private async available(releases: Release[], claim: Claim): Promise<Release[] | undefined> {
+    const held = await Promise.all(releases.map((release) => this.fetcher.isHeld(release)))
+    const patience = held.includes(true) ? PATIENCE_MS.hurried : PATIENCE_MS.full
+    const reachable = await Promise.all(
+      releases.map((release, i) => held[i] || this.fetcher.isAvailable(release, claim, patience)),
+    )
+    const available = releases.filter((_, i) => reachable[i])
+    return available.length > 0 || releases.length === 0 ? available : undefined
+  }
+}
+
+function linked(name: string, releases: Release[], origin: string): Packument {
+  const packument = packumentOf(name, releases)
+  linkTarballs(packument, origin)
+  return packument
+}
+
+function documentOf(kind: string, value: object): Document {
+  const gzip = gzipSync(JSON.stringify(value))
+  return { gzip, etag: etagOf(kind, sha512Of(gzip)) }
+}
+
+function unavailable(subject: string): WoolError {
+  return new WoolError('UNAVAILABLE', {
+    subject,
+    problem: `${subject} is published, but no peer in reach holds it.`,
+    next: 'Bring its publisher, or anyone who installed it, back online. To see who is:',
+    command: 'wool peers',
+  })
+}

@@ -1,0 +1,91 @@
+/** A package's drive holds `/<version>/package.tgz` and, after it, `/<version>/release.json`. */
+import { createHash } from 'node:crypto'
+import type Hypercore from 'hypercore'
+import type { BlobId } from 'hyperdrive'
+import { LIMITS } from '../../protocol/limits.ts'
+import type { Claim, Release } from '../../protocol/records/schema.ts'
+import { BLOCK_BYTES } from '../../protocol/wire.ts'
+import { readAhead } from '../async/read-ahead.ts'
+import type { Peer } from '../network/peer.ts'
+import { blobChange } from '../store/blobs.ts'
+import { fileOf } from '../store/drive-entry.ts'
+import type { OpenDrive } from '../store/drives.ts'
+import type { DriveRole } from '../store/rows.ts'
+import type { Store } from '../store/store.ts'
+
+export const tarballFile = (version: string): string => `/${version}/package.tgz`
+export const recordFile = (version: string): string => `/${version}/release.json`
+
+const BLOCK_MS = 2000
+const BLOCKS_UNDER_WAY = 32
+
+export function packageRole(
+  { namespace, package: name }: Pick<Release, 'namespace' | 'package'>,
+  { team }: Claim,
+): DriveRole {
+  return { kind: 'package', namespace, package: name, team }
+}
+
+/**
+ * Replicates one release from a peer, who need not be its publisher. Hypercore checks each block
+ * against the drive key in the signed record before it stores it.
+ */
+export async function replicateRelease(
+  store: Store,
+  release: Release,
+  claim: Claim,
+  peer: Peer,
+): Promise<void> {
+  const drive = store.drives.writtenBy(release.drive.writer, packageRole(release, claim))
+  if (drive.key !== release.drive.key) throw new Error("The release names another package's drive.")
+  await store.drives.use(drive, async (open) => {
+    peer.replicate(open.metadata)
+    peer.replicate(open.blobs)
+    const length = await pullMetadata(open.metadata, release.drive.length)
+
+    const { sha512, size } = release.tarball
+    const tarball = await blobAt(open, release.drive.length, tarballFile(release.version))
+    if (tarball?.byteLength !== size || (await pullBlob(open.blobs, tarball)) !== sha512) {
+      throw new Error('The drive does not hold the tarball that the release names.')
+    }
+    const record = await blobAt(open, length, recordFile(release.version))
+    if (record && record.byteLength <= LIMITS.recordBytes) await pullBlob(open.blobs, record)
+    const copy = { sha512, size, drive: drive.key, start: tarball.blockOffset }
+    await store.index.write(blobChange(store.index, copy))
+  })
+}
+
+/** All that the peer has, not just our entry: else nobody could read the drive from us in turn. */
+async function pullMetadata(core: Hypercore, atLeast: number): Promise<number> {
+  await core.get(atLeast - 1, { timeout: BLOCK_MS })
+  const offered = Math.max(...core.peers.map((peer) => peer.remoteContiguousLength))
+  const length = Math.max(atLeast, Math.min(offered, core.length))
+  for await (const _ of blocksOf(core, core.contiguousLength, length));
+  return length
+}
+
+async function blobAt(open: OpenDrive, length: number, path: string): Promise<BlobId | undefined> {
+  const files = open.files.checkout(length)
+  try {
+    return fileOf(await files.entry(path, { timeout: BLOCK_MS }))?.blob
+  } finally {
+    await files.close()
+  }
+}
+
+/** Resolves to the blob's sha512. */
+async function pullBlob(core: Hypercore, blob: BlobId): Promise<string> {
+  const hash = createHash('sha512')
+  let left = blob.byteLength
+  for await (const block of blocksOf(core, blob.blockOffset, blob.blockOffset + blob.blockLength)) {
+    if (block?.length !== Math.min(BLOCK_BYTES, left))
+      throw new Error('A block has the wrong size.')
+    hash.update(block)
+    left -= block.length
+  }
+  return hash.digest('hex')
+}
+
+function blocksOf(core: Hypercore, start: number, end: number): AsyncIterable<Buffer | null> {
+  return readAhead(end - start, BLOCKS_UNDER_WAY, (i) => core.get(start + i, { timeout: BLOCK_MS }))
+}

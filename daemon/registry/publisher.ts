@@ -1,0 +1,95 @@
+import type { PackageRef, Reach } from '../../protocol/control.ts'
+import { WoolError } from '../../protocol/error.ts'
+import { LIMITS } from '../../protocol/limits.ts'
+import { joinNpmName } from '../../protocol/names.ts'
+import { encodeRecord, type SignedRecord } from '../../protocol/records/codec.ts'
+import type { Claim, Release } from '../../protocol/records/schema.ts'
+import { alreadyPublished } from '../../protocol/trust-errors.ts'
+import { Turns } from '../async/turns.ts'
+import { within } from '../async/within.ts'
+import type { Gossip } from '../gossip/gossip.ts'
+import type { Ledger } from '../gossip/ledger.ts'
+import type { Log } from '../log.ts'
+import type { PeerBlobs } from '../network/peer-blobs.ts'
+import { contentOf } from '../store/content.ts'
+import type { Store } from '../store/store.ts'
+import { packageRole, recordFile, tarballFile } from './package-drive.ts'
+
+type Version = PackageRef & { version: string }
+
+const SPREAD_MS = 2000
+const COUNT_MS = 500
+
+/**
+ * Publishing has two steps, because a release signs its place in the drive and the keys stay with
+ * the command line. A staged tarball is nothing to anyone until a record names it.
+ */
+export class Publisher {
+  private readonly turns = new Turns()
+
+  constructor(
+    private readonly store: Store,
+    private readonly ledger: Ledger,
+    private readonly gossip: Gossip,
+    private readonly peerBlobs: PeerBlobs,
+    private readonly log: Log,
+  ) {}
+
+  async stage(target: Version, tarball: AsyncIterable<Buffer>): Promise<Release['drive']> {
+    const content = this.store.spool('The tarball', LIMITS.tarballBytes)
+    try {
+      for await (const chunk of tarball) await content.write(chunk)
+      return await this.whileUnpublished(target, async (claim) => {
+        const file = { path: tarballFile(target.version), content }
+        const { drive, length } = await this.store.writer.put(packageRole(target, claim), [file])
+        return { key: drive.key, writer: drive.writer, length }
+      })
+    } finally {
+      await content.dispose()
+    }
+  }
+
+  /** The release is on disk for good by the time this resolves. */
+  async publish(record: SignedRecord<Release>): Promise<Reach> {
+    const release = record.body
+    const { team } = await this.whileUnpublished(release, async (claim) => {
+      await this.ledger.check(record)
+      await this.requireStaged(release)
+      const file = { path: recordFile(release.version), content: contentOf(encodeRecord(record)) }
+      await this.store.writer.put(packageRole(release, claim), [file])
+      await this.ledger.add(record)
+      this.log.info({ package: npmNameOf(release, claim), version: release.version }, 'published')
+      return claim
+    })
+    const told = await this.gossip.readersOf(team, SPREAD_MS)
+    const offers = await Promise.all(
+      told.map((peer) => within(this.peerBlobs.locate(release.tarball.sha512, peer), COUNT_MS)),
+    )
+    return { told: told.length, holders: offers.filter(Boolean).length }
+  }
+
+  private whileUnpublished<T>(target: Version, work: (claim: Claim) => Promise<T>): Promise<T> {
+    return this.turns.take(`${target.namespace}/${target.package}`, async () => {
+      const claim = await this.ledger.claim(target.namespace)
+      if (!claim) throw new WoolError('BAD_RECORD', { problem: 'The namespace is unknown here.' })
+      const releases = await this.ledger.releases(target.namespace, target.package)
+      if (releases.some(({ version }) => version === target.version)) {
+        throw alreadyPublished(npmNameOf(target, claim), target.version)
+      }
+      return work(claim)
+    })
+  }
+
+  private async requireStaged({ tarball, drive }: Release): Promise<void> {
+    const copies = await this.store.blobs.copies(tarball.sha512)
+    if (copies.some((copy) => copy.drive === drive.key && copy.size === tarball.size)) return
+    throw new WoolError('BAD_RECORD', {
+      problem: 'The release names a tarball that is not in its drive.',
+      next: 'Publish again.',
+    })
+  }
+}
+
+function npmNameOf(target: PackageRef, claim: Claim): string {
+  return joinNpmName({ namespace: claim.name, name: target.package })
+}

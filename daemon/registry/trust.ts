@@ -1,0 +1,116 @@
+import { z } from 'zod'
+import type { TrustReason } from '../../protocol/control.ts'
+import * as field from '../../protocol/fields.ts'
+import { Hooks } from '../async/hooks.ts'
+import { Turns } from '../async/turns.ts'
+import { readState, writeState } from '../state-file.ts'
+
+const schema = z.object({
+  /** Counts changes, so that records skipped under an older one are read again. */
+  revision: field.count,
+  bindings: z.array(
+    z.object({
+      name: field.namespaceName,
+      id: field.id,
+      reason: z.enum(['own', 'teammate', 'user']),
+      followed: z.boolean(),
+    }),
+  ),
+  /** Ids that the user untrusted, which a teammate's word does not bind again. */
+  refused: z.array(field.id),
+})
+
+type State = z.infer<typeof schema>
+export type Binding = State['bindings'][number]
+
+/**
+ * Which namespace each name means on this machine. These are decisions, which nothing could
+ * rebuild, so they have a file of their own outside the store.
+ */
+export class Trust {
+  readonly changed = new Hooks()
+  private readonly turns = new Turns()
+  private byName = new Map<string, Binding>()
+  private byId = new Map<string, Binding>()
+
+  private constructor(
+    private readonly file: string,
+    private state: State,
+  ) {
+    this.adopt(state)
+  }
+
+  static async open(file: string): Promise<Trust> {
+    const state = await readState(file, schema)
+    return new Trust(file, state ?? { revision: 0, bindings: [], refused: [] })
+  }
+
+  get revision(): number {
+    return this.state.revision
+  }
+
+  get bindings(): readonly Binding[] {
+    return this.state.bindings
+  }
+
+  bindingOf(name: string): Binding | undefined {
+    return this.byName.get(name)
+  }
+
+  trusts(id: string): boolean {
+    return this.byId.has(id)
+  }
+
+  follows(id: string): boolean {
+    return this.byId.get(id)?.followed ?? false
+  }
+
+  refuses(id: string): boolean {
+    return this.state.refused.includes(id)
+  }
+
+  /** Only the user's word moves a name that is bound. Resolves to whether it now means `id`. */
+  async bind(name: string, id: string, reason: TrustReason): Promise<boolean> {
+    await this.update(({ bindings, refused }) => {
+      const current = this.bindingOf(name)
+      if (current && (current.id === id || reason !== 'user')) return undefined
+      const others = bindings.filter((binding) => binding !== current)
+      return {
+        bindings: [...others, { name, id, reason, followed: false }],
+        refused: refused.filter((other) => other !== id),
+      }
+    })
+    return this.bindingOf(name)?.id === id
+  }
+
+  unbind({ id }: Binding): Promise<void> {
+    return this.update(({ bindings, refused }) => ({
+      bindings: bindings.filter((binding) => binding.id !== id),
+      refused: [...refused, id],
+    }))
+  }
+
+  setFollowed({ id }: Binding, followed: boolean): Promise<void> {
+    return this.update(({ bindings }) => ({
+      bindings: bindings.map((binding) => (binding.id === id ? { ...binding, followed } : binding)),
+    }))
+  }
+
+  private async update(change: (state: State) => Partial<State> | undefined): Promise<void> {
+    const changed = await this.turns.take(this.file, async () => {
+      const changes = change(this.state)
+      if (!changes) return false
+      const state = { ...this.state, ...changes, revision: this.state.revision + 1 }
+      await writeState(this.file, state)
+      this.adopt(state)
+      return true
+    })
+    if (changed) await this.changed.run()
+  }
+
+  private adopt(state: State): void {
+    this.state = state
+    this.byName = new Map(state.bindings.map((binding) => [binding.name, binding]))
+    this.byId = new Map(state.bindings.map((binding) => [binding.id, binding]))
+  }
+}

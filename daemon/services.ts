@@ -1,0 +1,112 @@
+import type { Launch } from '../protocol/control.ts'
+import type { Home } from '../protocol/home.ts'
+import { encodeId } from '../protocol/ids.ts'
+import { within } from './async/within.ts'
+import { FeedReader } from './gossip/feed-reader.ts'
+import { Feeds } from './gossip/feeds.ts'
+import { Gossip } from './gossip/gossip.ts'
+import { Ledger } from './gossip/ledger.ts'
+import type { Log } from './log.ts'
+import { Mirrors } from './mirror/mirrors.ts'
+import { Access } from './network/access.ts'
+import { Membership } from './network/membership.ts'
+import { PeerBlobs } from './network/peer-blobs.ts'
+import { Peers } from './network/peers.ts'
+import { Seeder } from './network/seeder.ts'
+import { Catalog } from './registry/catalog.ts'
+import { Follower } from './registry/follower.ts'
+import { Namespaces } from './registry/namespaces.ts'
+import { Publisher } from './registry/publisher.ts'
+import { ReleaseFetcher } from './registry/release-fetcher.ts'
+import { Trust } from './registry/trust.ts'
+import type { Store } from './store/store.ts'
+
+export interface Services {
+  membership: Membership
+  peers: Peers
+  ledger: Ledger
+  gossip: Gossip
+  trust: Trust
+  namespaces: Namespaces
+  catalog: Catalog
+  publisher: Publisher
+  follower: Follower
+  mirrors: Mirrors
+}
+
+export interface Foundations {
+  launch: Launch
+  home: Home
+  store: Store
+  log: Log
+  /** The HTTP port's URL. */
+  origin: string
+}
+
+/** What a follower gets to fetch a release in, so that its publisher can count it as a holder. */
+const FOLLOW_MS = 1000
+
+/** Builds everything that stands between the store and the sockets, and says what sets off what. */
+export async function openServices({
+  launch,
+  home,
+  store,
+  log,
+  origin,
+}: Foundations): Promise<Services> {
+  const membership = await Membership.open(home.team)
+  const trust = await Trust.open(home.trust)
+  const feeds = await Feeds.open(store)
+  const ledger = await Ledger.open(store, feeds, membership)
+  const peers = new Peers(encodeId(store.identity.publicKey), membership, log)
+  const peerBlobs = new PeerBlobs(store, peers, log)
+  const gossip = new Gossip(
+    feeds,
+    new FeedReader(store, ledger, trust, peers),
+    peers,
+    membership,
+    log,
+  )
+
+  const { upstream: url, share } = launch.settings
+  const userAgent = `wool/${launch.version} node/${process.version}`
+  const mirrors = new Mirrors(
+    { url, share },
+    { store, peers, peerBlobs, membership, origin, userAgent, log },
+  )
+  const access = new Access(membership, (upstream) => mirrors.shareOf(upstream))
+  new Seeder(store, feeds, access).serve(peers)
+
+  const namespaces = new Namespaces(store.index, ledger, trust, membership)
+  const fetcher = new ReleaseFetcher(store, peers, peerBlobs, access, log)
+  const catalog = new Catalog(ledger, trust, fetcher, store.blobs, peers, gossip)
+  const publisher = new Publisher(store, ledger, gossip, peerBlobs, log)
+  const follower = new Follower(ledger, trust, fetcher, log)
+
+  ledger.grown.add(() => gossip.announce())
+  ledger.grown.add((bodies) => follower.notice(bodies))
+  gossip.caughtUp.add((feed) => feed === 'team' && namespaces.adoptTeammates())
+  gossip.caughtUp.add(() => within(follower.idle(), FOLLOW_MS))
+  trust.changed.add(() => void gossip.reconsider())
+  peers.on('met', () => follower.fetchWanted())
+
+  const settleTeam = async (): Promise<void> => {
+    await namespaces.endorseOwn()
+    await namespaces.adoptTeammates()
+  }
+  membership.changed.add(settleTeam)
+  await settleTeam()
+
+  return {
+    membership,
+    peers,
+    ledger,
+    gossip,
+    trust,
+    namespaces,
+    catalog,
+    publisher,
+    follower,
+    mirrors,
+  }
+}

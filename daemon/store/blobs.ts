@@ -1,0 +1,143 @@
+import { createHash } from 'node:crypto'
+import type Hypercore from 'hypercore'
+import { LRUCache } from 'lru-cache'
+import { WoolError } from '../../protocol/error.ts'
+import { MiB } from '../../protocol/limits.ts'
+import { BLOCK_BYTES, CHUNK_BYTES } from '../../protocol/wire.ts'
+import { readAhead } from '../async/read-ahead.ts'
+import type { Log } from '../log.ts'
+import { blockCount, sha512Of } from './content.ts'
+import type { Drives } from './drives.ts'
+import type { Index } from './index-db.ts'
+import type { BlobRef, BlobRow } from './rows.ts'
+import type { Change } from './table.ts'
+
+export interface Body extends BlobRef {
+  /** A stream fails before its last piece if the bytes turn out to be damaged. */
+  data: Buffer | (() => AsyncIterable<Buffer>)
+}
+
+const CACHE_BYTES = 48 * MiB
+const WHOLE_BYTES = 8 * MiB
+
+/** Stored bytes, found by their sha512 and checked against it whenever they come off the disk. */
+export class Blobs {
+  private readonly cache = new LRUCache<string, Buffer>({
+    maxSize: CACHE_BYTES,
+    sizeCalculation: (bytes) => bytes.length + 256,
+  })
+
+  constructor(
+    private readonly drives: Drives,
+    private readonly index: Index,
+    private readonly log: Log,
+  ) {}
+
+  copies(sha512: string): Promise<BlobRow[]> {
+    return this.index.blobs.list(sha512)
+  }
+
+  async has(sha512: string): Promise<boolean> {
+    return (await this.copies(sha512)).length > 0
+  }
+
+  /** For a blob that may be too large to hold in memory. */
+  async open(sha512: string): Promise<Body | undefined> {
+    const copy = this.cache.has(sha512) ? undefined : (await this.copies(sha512))[0]
+    if (copy && copy.size > WHOLE_BYTES) {
+      return { sha512, size: copy.size, data: () => this.stream(copy) }
+    }
+    const data = await this.read(sha512)
+    return data && { sha512, size: data.length, data }
+  }
+
+  async read(sha512: string): Promise<Buffer | undefined> {
+    const cached = this.cache.get(sha512)
+    if (cached) return cached
+    for (const copy of await this.copies(sha512)) {
+      const bytes = await this.blocks(copy, 0, blockCount(copy.size))
+      if (bytes && sha512Of(bytes) === sha512) {
+        this.cache.set(sha512, bytes)
+        return bytes
+      }
+      await this.forgetDamaged(copy)
+    }
+    return undefined
+  }
+
+  /** One piece, unchecked: whoever puts the pieces together checks the whole. */
+  async chunk(copy: BlobRow, chunk: number): Promise<Buffer | undefined> {
+    const from = chunk * CHUNK_BYTES
+    if (from >= copy.size) return undefined
+    const cached = this.cache.get(copy.sha512)
+    if (cached) return cached.subarray(from, from + CHUNK_BYTES)
+    return this.blocks(
+      copy,
+      from / BLOCK_BYTES,
+      blockCount(Math.min(from + CHUNK_BYTES, copy.size)),
+    )
+  }
+
+  /** Keeps bytes that were just stored at hand for the client who is about to ask. */
+  remember(sha512: string, bytes: Buffer): void {
+    if (bytes.length <= WHOLE_BYTES) this.cache.set(sha512, bytes)
+  }
+
+  async remove(copy: BlobRow): Promise<void> {
+    await this.index.write(this.index.blobs.delete(keyOf(copy)))
+    await this.withCore(copy, (core) => core.clear(copy.start, copy.start + blockCount(copy.size)))
+  }
+
+  private async *stream(copy: BlobRow): AsyncGenerator<Buffer> {
+    const hash = createHash('sha512')
+    const count = Math.ceil(copy.size / CHUNK_BYTES)
+    let left = count
+    for await (const chunk of readAhead(count, 4, (index) => this.chunk(copy, index))) {
+      if (chunk) hash.update(chunk)
+      if (!chunk || (--left === 0 && hash.digest('hex') !== copy.sha512)) {
+        await this.forgetDamaged(copy)
+        throw new WoolError('DAMAGED_CONTENT', {
+          problem: 'The stored copy was damaged, and has been dropped.',
+          next: 'Ask again to have it fetched anew.',
+        })
+      }
+      yield chunk
+    }
+  }
+
+  private blocks(copy: BlobRow, from: number, to: number): Promise<Buffer | undefined> {
+    return this.withCore(copy, async (core) => {
+      const read = (_: unknown, i: number): Promise<Buffer | null> =>
+        core.get(copy.start + from + i, { wait: false })
+      const blocks = await Promise.all(Array.from({ length: to - from }, read))
+      return blocks.every((block) => block !== null) ? Buffer.concat(blocks) : undefined
+    })
+  }
+
+  private async withCore<T>(
+    copy: BlobRow,
+    work: (core: Hypercore) => Promise<T>,
+  ): Promise<T | undefined> {
+    const drive = await this.drives.find(copy.drive)
+    if (!drive) return undefined
+    const core = this.drives.openCore(drive.blobsKey)
+    try {
+      return await work(core)
+    } finally {
+      await core.close()
+    }
+  }
+
+  private async forgetDamaged(copy: BlobRow): Promise<void> {
+    this.log.warn({ sha512: copy.sha512 }, 'dropped a damaged copy')
+    await this.index.write(this.index.blobs.delete(keyOf(copy)))
+  }
+}
+
+export function blobChange(index: Index, copy: BlobRow): Change {
+  return index.blobs.put(keyOf(copy), copy)
+}
+
+function keyOf({ sha512, drive, start }: BlobRow): [string, string, number] {
+  return [sha512, drive, start]
+}

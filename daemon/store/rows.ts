@@ -1,0 +1,73 @@
+/** What the index holds. Changing a shape here means raising `INDEX_FORMAT`. */
+import type { Release } from '../../protocol/records/schema.ts'
+
+/** What a drive is for, which decides who may read it. */
+export type DriveRole =
+  /** `restricted` content never goes beyond the team, however the upstream is shared. */
+  | { kind: 'mirror'; upstream: string; restricted: boolean }
+  | { kind: 'package'; namespace: string; package: string; team: string | null }
+  /** Releases that no peer could supply from their own drive. */
+  | { kind: 'copies'; team: string | null }
+
+export interface DriveRow {
+  role: DriveRole
+  writer: string
+  key: string
+  blobsKey: string
+}
+
+export interface BlobRef {
+  sha512: string
+  size: number
+}
+
+/** One copy of some bytes: blocks from `start` on, in the blob core of a drive. */
+export interface BlobRow extends BlobRef {
+  drive: string
+  start: number
+}
+
+export interface TarballRow {
+  name: string
+  version: string
+  sha512: string
+}
+
+export interface PackumentRow {
+  name: string
+  /** These three are gzipped JSON. */
+  full: BlobRef
+  abbreviated: BlobRef
+  dists: BlobRef
+  /** Where the tarball links in `full` and `abbreviated` point. */
+  origin: string
+  /** The upstream's. */
+  etag: string | null
+  /** When the upstream last confirmed it. */
+  checkedAt: number
+  /** No version in it is newer than this. */
+  publishedAt: number
+  dependsOn: string[]
+  restricted: boolean
+  /** It came from a teammate, so any unusual tarball links of the upstream's are lost. */
+  secondHand: boolean
+}
+
+export interface ReleaseRow {
+  release: Release
+  /** Its place in our feed. */
+  sequence: number
+}
+
+export interface NameRow {
+  name: string
+  id: string
+}
+
+/** How far we have read a peer's feed. */
+export interface CursorRow {
+  next: number
+  /** The first record that was passed over, and what was known at the time. */
+  skipped: { index: number; outlook: string } | null
+  untrustedBytes: number
+}

@@ -1,0 +1,84 @@
+import { mkdir, rm } from 'node:fs/promises'
+import { join } from 'node:path'
+import Corestore from 'corestore'
+import type { KeyPair } from 'hypercore'
+import { z } from 'zod'
+import { codeOf, messageOf, WoolError } from '../../protocol/error.ts'
+import type { Home } from '../../protocol/home.ts'
+import type { Log } from '../log.ts'
+import { readState, writeState } from '../state-file.ts'
+import { Blobs } from './blobs.ts'
+import { DriveWriter } from './drive-writer.ts'
+import { Drives } from './drives.ts'
+import { INDEX_FORMAT, Index } from './index-db.ts'
+import { rebuildIndex } from './rebuild-index.ts'
+import { Spool } from './spool.ts'
+
+export interface Store {
+  cores: Corestore
+  index: Index
+  drives: Drives
+  writer: DriveWriter
+  blobs: Blobs
+  /** The daemon's key on the network. It signs its feeds, so it lives and dies with them. */
+  identity: KeyPair
+  spool(subject: string, limit: number): Spool
+  close(): Promise<void>
+}
+
+export async function openStore(home: Home, log: Log): Promise<Store> {
+  await mkdir(home.temporary, { recursive: true })
+  const cores = await openCores(home)
+  const index = await openIndex(home, log).catch(async (error: unknown) => {
+    await cores.close()
+    throw error
+  })
+  const drives = new Drives(cores, index)
+  if ((await index.counters.get('format')) !== INDEX_FORMAT)
+    await rebuildIndex(cores, drives, index)
+  return {
+    cores,
+    index,
+    drives,
+    writer: new DriveWriter(drives, index),
+    blobs: new Blobs(drives, index, log),
+    identity: await cores.createKeyPair('identity'),
+    spool: (subject, limit) => new Spool(home.temporary, subject, limit),
+    async close() {
+      await cores.close()
+      await index.close()
+    },
+  }
+}
+
+async function openCores(home: Home): Promise<Corestore> {
+  const marker = join(home.store, 'store.json')
+  if (!(await readState(marker, z.object({})))) {
+    // An index that outlived its store would point at nothing.
+    await rm(home.index, { recursive: true, force: true })
+    await mkdir(home.store, { recursive: true })
+    await writeState(marker, {})
+  }
+  try {
+    const cores = new Corestore(join(home.store, 'cores'))
+    await cores.ready()
+    return cores
+  } catch (error) {
+    throw new WoolError('CANNOT_OPEN_STORE', {
+      subject: home.store,
+      problem: `The store cannot be opened: ${messageOf(error)}.`,
+      next: `Move ${home.store} aside to start with an empty one. Your keys, team and trust are kept elsewhere.`,
+    })
+  }
+}
+
+async function openIndex(home: Home, log: Log): Promise<Index> {
+  try {
+    return await Index.open(home.index)
+  } catch (error) {
+    if (codeOf((error as Error).cause) !== 'LEVEL_CORRUPTION') throw error
+    log.warn('the index is damaged, and will be rebuilt')
+    await rm(home.index, { recursive: true })
+    return Index.open(home.index)
+  }
+}

@@ -1,0 +1,45 @@
+import type { Level } from 'level'
+
+export type Database = Level<string, unknown>
+export type Key = readonly (string | number)[]
+export type Change = { type: 'put'; key: string; value: unknown } | { type: 'del'; key: string }
+
+/** Rows of one type under keys of several parts. No part may hold a space. */
+export class Table<Row> {
+  constructor(
+    private readonly db: Database,
+    private readonly name: string,
+  ) {}
+
+  get(...key: Key): Promise<Row | undefined> {
+    return this.db.get(this.path(key)) as Promise<Row | undefined>
+  }
+
+  /** Every row whose key starts with these parts, in key order. */
+  list(...prefix: Key): Promise<Row[]> {
+    return this.db.values(this.range(prefix)).all() as Promise<Row[]>
+  }
+
+  /** Like `list`, for tables too large to hold at once. */
+  scan(...prefix: Key): AsyncIterable<Row> {
+    return this.db.values(this.range(prefix)) as AsyncIterable<Row>
+  }
+
+  /** `put` and `delete` only describe a change. `Index.write` makes several at once. */
+  put(key: Key, row: Row): Change {
+    return { type: 'put', key: this.path(key), value: row }
+  }
+
+  delete(key: Key): Change {
+    return { type: 'del', key: this.path(key) }
+  }
+
+  private path(key: Key): string {
+    return [this.name, ...key].join(' ')
+  }
+
+  private range(prefix: Key): { gt: string; lt: string } {
+    const path = this.path(prefix)
+    return { gt: `${path} `, lt: `${path}!` }
+  }
+}
