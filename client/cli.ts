@@ -1,0 +1,104 @@
+import { homedir } from 'node:os'
+import { join, resolve } from 'node:path'
+import { Command, CommanderError } from 'commander'
+import { type Failure, toFailure } from '../protocol/error.ts'
+import { homeAt } from '../protocol/home.ts'
+import type { Context, Program, Report } from './command.ts'
+import { COMMANDS, type CommandSpec, GROUPS } from './commands/index.ts'
+import { printable } from './report/printable.ts'
+
+const EXIT = { done: 0, failed: 1, wrongUsage: 2 }
+const USAGE_CODES = ['WRONG_USAGE', 'BAD_NAME', 'BAD_SETTING']
+
+/** Resolves to the exit code. */
+export async function runCommandLine(args: string[], program: Program): Promise<number> {
+  // A reader that has had enough, as `head` does, is no failure.
+  process.stdout.on('error', () => process.exit())
+  let exitCode = EXIT.done
+  const json = args.includes('--json')
+  const root = withCommonFlags(new Command('wool'))
+    .description('A peer-to-peer package registry and npm mirror')
+    .version(program.version, '--version')
+    .configureHelp({ showGlobalOptions: true })
+    .showHelpAfterError('Add --help to see how it is used.')
+    .exitOverride()
+  for (const spec of COMMANDS) {
+    declare(root, spec).action(async function () {
+      exitCode = await execute(spec, this, program)
+    })
+  }
+  try {
+    await root.parseAsync(args, { from: 'user' })
+    return exitCode
+  } catch (error) {
+    if (error instanceof CommanderError) {
+      if (error.exitCode === 0) return EXIT.done
+      const problem = error.code === 'commander.help' ? 'A command is missing.' : error.message
+      if (json) printJson({ error: { code: 'WRONG_USAGE', problem } })
+      return EXIT.wrongUsage
+    }
+    const failure = toFailure(error)
+    await printFailure(failure, json)
+    return USAGE_CODES.includes(failure.code) ? EXIT.wrongUsage : EXIT.failed
+  }
+}
+
+function withCommonFlags(command: Command): Command {
+  return command
+    .option('--json', 'print the result as JSON')
+    .option('--dry-run', 'say what would be done, and change nothing')
+    .option('-y, --yes', 'accept ordinary prompts (never a question of trust)')
+}
+
+function declare(root: Command, { usage, summary, flags = [] }: CommandSpec<never>): Command {
+  const [first = '', ...rest] = usage.split(' ')
+  const group = GROUPS[first]
+  const parent = group
+    ? (root.commands.find((command) => command.name() === first) ??
+      root.command(first).description(group))
+    : root
+  const command = parent.command(group ? rest.join(' ') : usage).description(summary)
+  for (const { flag, help, repeats } of flags) {
+    if (repeats) command.option(flag, help, (value, earlier: string[] = []) => [...earlier, value])
+    else command.option(flag, help)
+  }
+  return command
+}
+
+async function execute(
+  spec: CommandSpec<never>,
+  command: Command,
+  program: Program,
+): Promise<number> {
+  const {
+    json = false,
+    dryRun = false,
+    yes = false,
+  } = command.optsWithGlobals<Record<string, boolean>>()
+  const context: Context = {
+    ...program,
+    home: homeAt(resolve(process.env.WOOL_HOME || join(homedir(), '.wool'))),
+    json,
+    dryRun,
+    yes,
+    interactive: process.stdin.isTTY === true && process.stderr.isTTY === true,
+    print: ({ data, text }: Report) => (json ? printJson(data) : console.log(printable(text))),
+  }
+  const { run } = await spec.load()
+  let report = await run(context, { args: command.args, options: command.opts() as never })
+  if (report && 'apply' in report) {
+    report = dryRun ? { data: { dryRun, ...report.data }, text: report.text } : await report.apply()
+  }
+  if (report) context.print(report)
+  return report?.failed ? EXIT.failed : EXIT.done
+}
+
+async function printFailure(failure: Failure, json: boolean): Promise<void> {
+  const { describeFailure } = await import('./report/failure.ts')
+  console.error(describeFailure(failure))
+  if (json) printJson({ error: failure })
+}
+
+function printJson(data: unknown): void {
+  console.log(JSON.stringify(data))
+}

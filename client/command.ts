@@ -1,0 +1,44 @@
+import type { StartDaemon } from '../protocol/control.ts'
+import type { Home } from '../protocol/home.ts'
+
+/** What the bin hands to the command line. */
+export interface Program {
+  version: string
+  /** The bin's own file, for starting a detached daemon. */
+  entry: string
+  startDaemon: StartDaemon
+}
+
+export interface Context extends Program {
+  home: Home
+  json: boolean
+  dryRun: boolean
+  yes: boolean
+  /** There is a person to ask. */
+  interactive: boolean
+  /** For a command that has something to say before it ends. */
+  print(report: Report): void
+}
+
+export interface Report {
+  /** For `--json`. */
+  data: unknown
+  text: string
+  failed?: boolean
+}
+
+/** A change that has been checked and not yet made. `--dry-run` prints it instead of applying it. */
+export interface Plan extends Report {
+  data: object
+  apply(): Promise<Report | undefined>
+}
+
+export interface Invocation<Options = object> {
+  args: string[]
+  options: Options
+}
+
+export type Run<Options> = (
+  context: Context,
+  invocation: Invocation<Options>,
+) => Promise<Plan | Report | undefined>

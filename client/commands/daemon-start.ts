@@ -1,0 +1,95 @@
+import { once } from 'node:events'
+import type { Launch } from '../../protocol/control.ts'
+import { toFailure, WoolError } from '../../protocol/error.ts'
+import { parseSetting, SETTING_NAMES, type SettingTexts } from '../../protocol/settings.ts'
+import type { Context, Run } from '../command.ts'
+import { findDaemon } from '../control/find-daemon.ts'
+import { readPresence } from '../control/presence.ts'
+import { DETACHED, type Greeting, spawnDaemon } from '../control/spawn.ts'
+import { statusReport } from '../report/status.ts'
+import { type LaunchFlags, settingsIn } from '../settings/launch-flags.ts'
+
+export const run: Run<LaunchFlags & { foreground?: boolean }> = async (context, { options }) => {
+  if (process.env[DETACHED] && process.send) return serveDetached(context)
+  const flags = settingsIn(options)
+  const { planLaunch } = await import('../settings/launch.ts')
+  const launch = await planLaunch(context, flags)
+  const running = options.foreground ? undefined : await findDaemon(context.home)
+  if (running) {
+    const { upstream, url } = running.status
+    const { hostname: host, port } = new URL(url)
+    refuseIfDifferent(flags, { upstream, host, port, ...readPresence(context.home)?.overrides })
+    return statusReport(running.status, 'The wool daemon is already running.')
+  }
+  const { host, port, upstream } = launch.settings
+  return {
+    data: launch.settings,
+    text: `Would start the daemon on port ${port} of ${host}, mirroring ${upstream}`,
+    async apply() {
+      if (options.foreground) {
+        return serve(context, launch, (url) =>
+          context.print({
+            data: { running: true, pid: process.pid, url },
+            text: `wool is serving at ${url}`,
+          }),
+        )
+      }
+      const { status } = await spawnDaemon(context, launch)
+      const report = statusReport(status, 'The wool daemon is running.')
+      return {
+        ...report,
+        text: `${report.text}\n\nInstall through it with:\n\n    npm install --registry ${status.url}`,
+      }
+    },
+  }
+}
+
+async function serveDetached(context: Context): Promise<never> {
+  const [launch] = (await once(process, 'message')) as [Launch]
+  const greet = (greeting: Greeting): Promise<unknown> =>
+    new Promise((sent) => process.send?.(greeting, sent))
+  try {
+    return await serve(context, launch, () => greet({ ready: true }))
+  } catch (error) {
+    await greet({ failure: toFailure(error) })
+    process.exit(1)
+  }
+}
+
+async function serve(
+  context: Context,
+  launch: Launch,
+  onReady: (url: string) => void,
+): Promise<never> {
+  const starting = context.startDaemon(launch)
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
+    process.on(signal, () =>
+      starting.then(
+        (daemon) => daemon.stop(),
+        () => {},
+      ),
+    )
+  }
+  const daemon = await starting
+  onReady(daemon.url)
+  await daemon.stopped
+  // Everything is on disk. Whatever still waits on a peer or an upstream can be dropped.
+  process.exit(0)
+}
+
+/** Starting twice is harmless, unless it would quietly ignore a flag. */
+function refuseIfDifferent(flags: SettingTexts, running: SettingTexts): void {
+  const differs = SETTING_NAMES.find((name) => {
+    const [asked, actual] = [flags[name], running[name]].map(
+      (text) => text && JSON.stringify(parseSetting(name, text, name)),
+    )
+    return asked !== undefined && asked !== actual
+  })
+  if (!differs) return
+  throw new WoolError('DAEMON_ALREADY_RUNNING', {
+    subject: differs,
+    problem: `The daemon is already running, with another value for ${differs}.`,
+    next: 'To change it, give the same flags to:',
+    command: 'wool daemon restart',
+  })
+}

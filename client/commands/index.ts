@@ -1,0 +1,144 @@
+import type { Run } from '../command.ts'
+
+export interface Flag {
+  flag: string
+  help: string
+  repeats?: boolean
+}
+
+export interface CommandSpec<Options> {
+  usage: string
+  summary: string
+  flags?: Flag[]
+  /** A command's code loads only when it runs, which keeps every other one quick to start. */
+  load(): Promise<{ run: Run<Options> }>
+}
+
+export const GROUPS: Record<string, string> = {
+  daemon: 'run the background daemon',
+  team: 'share packages with other machines',
+  namespace: 'create and list namespaces',
+  mirror: 'choose what to hold for offline use',
+  config: 'read and change settings',
+}
+
+const LAUNCH_FLAGS: Flag[] = [
+  { flag: '--upstream <url>', help: "the npm registry to mirror (default: npm's configured one)" },
+  { flag: '--port <port>', help: 'the HTTP port (default: 9665)' },
+  { flag: '--host <address>', help: 'the address to serve HTTP on (default: 127.0.0.1)' },
+  {
+    flag: '--peer <host:port>',
+    help: 'a peer that mDNS cannot find; may be repeated',
+    repeats: true,
+  },
+  {
+    flag: '--peer-port <port>',
+    help: 'the port for peers (default: that of the last run, or any)',
+  },
+]
+
+export const COMMANDS: CommandSpec<never>[] = [
+  {
+    usage: 'daemon start',
+    summary: 'start the daemon, and return once it is serving',
+    flags: [...LAUNCH_FLAGS, { flag: '--foreground', help: 'do not detach' }],
+    load: () => import('./daemon-start.ts'),
+  },
+  { usage: 'daemon stop', summary: 'stop the daemon', load: () => import('./daemon-stop.ts') },
+  {
+    usage: 'daemon restart',
+    summary: 'stop the daemon, and start it with the same flags',
+    flags: LAUNCH_FLAGS,
+    load: () => import('./daemon-restart.ts'),
+  },
+  {
+    usage: 'daemon status',
+    summary: 'say whether the daemon is running, and where',
+    load: () => import('./daemon-status.ts'),
+  },
+  {
+    usage: 'daemon logs',
+    summary: "print the end of the daemon's log",
+    flags: [
+      { flag: '-n, --lines <count>', help: 'how many lines (default: 50)' },
+      { flag: '-f, --follow', help: 'keep printing new lines' },
+    ],
+    load: () => import('./daemon-logs.ts'),
+  },
+  { usage: 'peers', summary: 'list the connected peers', load: () => import('./peers.ts') },
+  {
+    usage: 'team create',
+    summary: 'start a team, and print its code',
+    load: () => import('./team-create.ts'),
+  },
+  { usage: 'team join <code>', summary: 'join a team', load: () => import('./team-join.ts') },
+  {
+    usage: 'team code',
+    summary: "print the team's code again",
+    load: () => import('./team-code.ts'),
+  },
+  { usage: 'team leave', summary: 'leave the team', load: () => import('./team-leave.ts') },
+  {
+    usage: 'namespace create <name>',
+    summary: 'create a namespace to publish under',
+    flags: [
+      { flag: '--team', help: 'only teammates can see it (the default inside a team)' },
+      { flag: '--public', help: 'any peer can see it' },
+    ],
+    load: () => import('./namespace-create.ts'),
+  },
+  {
+    usage: 'namespace list',
+    summary: 'list every namespace heard of, and which are trusted',
+    load: () => import('./namespace-list.ts'),
+  },
+  {
+    usage: 'trust <name> [id]',
+    summary: 'serve @name/* from a namespace',
+    load: () => import('./trust.ts'),
+  },
+  {
+    usage: 'untrust <name>',
+    summary: 'serve @name/* from the upstream again',
+    load: () => import('./untrust.ts'),
+  },
+  {
+    usage: 'publish [dir]',
+    summary: 'sign and publish the package named @namespace/name in a folder',
+    flags: [
+      { flag: '--tag <tag>', help: 'publish under this tag, and leave "latest" as it is' },
+      { flag: '--ignore-scripts', help: 'do not run prepublishOnly, prepack or postpack' },
+    ],
+    load: () => import('./publish.ts'),
+  },
+  {
+    usage: 'mirror add <what>',
+    summary: "hold every release of a namespace, now and later: 'name/*'",
+    load: () => import('./mirror-add.ts'),
+  },
+  {
+    usage: 'mirror list',
+    summary: 'list what is followed',
+    load: () => import('./mirror-list.ts'),
+  },
+  {
+    usage: 'mirror remove <what>',
+    summary: 'stop following',
+    load: () => import('./mirror-remove.ts'),
+  },
+  {
+    usage: 'config list',
+    summary: 'list the settings, and where each comes from',
+    load: () => import('./config-list.ts'),
+  },
+  {
+    usage: 'config get <name>',
+    summary: 'print one setting',
+    load: () => import('./config-get.ts'),
+  },
+  {
+    usage: 'config set <name> <value>',
+    summary: "change a setting; '' restores its default",
+    load: () => import('./config-set.ts'),
+  },
+]

@@ -1,0 +1,66 @@
+import { spawn } from 'node:child_process'
+import { closeSync, mkdirSync, openSync, readFileSync } from 'node:fs'
+import { dirname } from 'node:path'
+import type { Launch } from '../../protocol/control.ts'
+import { type Failure, messageOf, WoolError } from '../../protocol/error.ts'
+import type { Home } from '../../protocol/home.ts'
+import type { Context } from '../command.ts'
+import { type Connection, findDaemon } from './find-daemon.ts'
+
+/** What a detached daemon tells the command that started it. */
+export type Greeting = { ready: true } | { failure: Failure }
+
+/** Set for a detached daemon, which takes its `Launch` from its parent in place of flags. */
+export const DETACHED = 'WOOL_DETACHED'
+
+/** Starts a daemon that outlives this command, and resolves once it is serving. */
+export async function spawnDaemon({ home, entry }: Context, launch: Launch): Promise<Connection> {
+  const { WOOL_PASSPHRASE: _, ...env } = process.env
+  const crashLog = openCrashLog(home)
+  const child = spawn(process.execPath, [entry, 'daemon', 'start', '--foreground'], {
+    cwd: home.root,
+    env: { ...env, WOOL_HOME: home.root, [DETACHED]: '1' },
+    detached: true,
+    windowsHide: true,
+    stdio: ['ignore', crashLog, crashLog, 'ipc'],
+  })
+  closeSync(crashLog)
+  const greeting = await new Promise<Greeting>((resolve, reject) => {
+    child.once('message', resolve).once('error', reject)
+    child.once('close', (code, signal) => reject(died(home, signal ?? `exit code ${code}`)))
+    child.send(launch, () => {})
+  })
+  if (child.connected) child.disconnect()
+  child.unref()
+
+  // Another command may have started one at the same moment, and that one will do.
+  if ('failure' in greeting && greeting.failure.code !== 'DAEMON_ALREADY_RUNNING') {
+    throw WoolError.from(greeting.failure)
+  }
+  const running = await findDaemon(home)
+  if (!running) throw died(home, 'it stopped again at once')
+  return running
+}
+
+/** Takes what the log cannot: a native crash, or an error before the log is open. */
+function openCrashLog(home: Home): number {
+  try {
+    mkdirSync(home.root, { recursive: true, mode: 0o700 })
+    mkdirSync(dirname(home.crashLog), { recursive: true })
+    return openSync(home.crashLog, 'w', 0o600)
+  } catch (error) {
+    throw new WoolError('DAEMON_FAILED', {
+      problem: `wool cannot write to ${home.root}: ${messageOf(error)}.`,
+      next: 'Point WOOL_HOME at a folder that you own.',
+    })
+  }
+}
+
+function died(home: Home, how: string): WoolError {
+  const lastWords = readFileSync(home.crashLog, 'utf8').slice(-2000).trim()
+  return new WoolError('DAEMON_FAILED', {
+    problem: `The daemon ended as it started (${how}).${lastWords && `\n\n${lastWords}\n`}`,
+    next: 'Its log may say more:',
+    command: 'wool daemon logs',
+  })
+}

@@ -1,0 +1,104 @@
+/**
+ * `$WOOL_HOME/keys/<namespace id>.json`: this machine's two keys for a namespace. The device key is
+ * in the clear. The approval key is sealed under a key that scrypt derives from the passphrase.
+ */
+import { randomBytes, type ScryptOptions, scrypt } from 'node:crypto'
+import { mkdir, readFile } from 'node:fs/promises'
+import { join } from 'node:path'
+import { promisify } from 'node:util'
+import writeFileAtomic from 'write-file-atomic'
+import { z } from 'zod'
+import { type KeyPair, keyPairFromSeed, seal, unseal } from '../../protocol/crypto.ts'
+import { codeOf, WoolError } from '../../protocol/error.ts'
+import { hex } from '../../protocol/fields.ts'
+import type { Home } from '../../protocol/home.ts'
+import { recordId, recordSchema, type SignedRecord } from '../../protocol/records/codec.ts'
+import type { Claim } from '../../protocol/records/schema.ts'
+import { decodeStateFile, encodeStateFile } from '../../protocol/state-file.ts'
+
+const sealedSchema = z.object({
+  kdf: z.literal('scrypt'),
+  /** log2 of scrypt's N, with r = 8 and p = 1. */
+  cost: z.int().min(14).max(20),
+  salt: hex(16),
+  nonce: hex(24),
+  box: hex(48),
+})
+
+const schema = z.object({
+  claim: recordSchema.refine(({ body }) => body.type === 'claim', 'expected a claim'),
+  device: hex(32),
+  approval: sealedSchema,
+})
+
+type Sealed = z.infer<typeof sealedSchema>
+
+export interface KeyFile {
+  /** Kept here too, so that the keys alone can bring a namespace back. */
+  claim: SignedRecord<Claim>
+  device: string
+  approval: Sealed
+}
+
+export interface SigningKeys {
+  device: KeyPair
+  approval: KeyPair
+}
+
+/** 128 MiB, and a few tenths of a second for each guess. */
+const COST = 17
+
+export function keyFilePath(home: Home, namespaceId: string): string {
+  return join(home.keys, `${namespaceId}.json`)
+}
+
+export async function writeKeyFile(home: Home, keys: KeyFile): Promise<void> {
+  await mkdir(home.keys, { recursive: true, mode: 0o700 })
+  await writeFileAtomic(keyFilePath(home, recordId(keys.claim.body)), encodeStateFile(keys), {
+    mode: 0o600,
+  })
+}
+
+export async function readKeyFile(home: Home, namespaceId: string): Promise<KeyFile | undefined> {
+  const path = keyFilePath(home, namespaceId)
+  try {
+    return decodeStateFile(await readFile(path), path, schema) as KeyFile
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT') return undefined
+    throw error
+  }
+}
+
+export async function sealSeed(seed: Buffer, passphrase: string): Promise<Sealed> {
+  const [salt, nonce] = [randomBytes(16), randomBytes(24)]
+  const box = seal(seed, nonce, await deriveKey(passphrase, salt, COST))
+  return {
+    kdf: 'scrypt',
+    cost: COST,
+    salt: salt.toString('hex'),
+    nonce: nonce.toString('hex'),
+    box: box.toString('hex'),
+  }
+}
+
+export async function unlockKeys(
+  { claim, device, approval }: KeyFile,
+  passphrase: string,
+): Promise<SigningKeys> {
+  const bytes = (text: string): Buffer => Buffer.from(text, 'hex')
+  const key = await deriveKey(passphrase, bytes(approval.salt), approval.cost)
+  const seed = unseal(bytes(approval.box), bytes(approval.nonce), key)
+  if (seed) return { device: keyPairFromSeed(bytes(device)), approval: keyPairFromSeed(seed) }
+  throw new WoolError('WRONG_PASSPHRASE', {
+    subject: claim.body.name,
+    problem: `That is not the passphrase for ${claim.body.name}. Nothing was changed.`,
+    next: 'Try again with the one that was chosen when the namespace was created.',
+  })
+}
+
+function deriveKey(passphrase: string, salt: Buffer, cost: number): Promise<Buffer> {
+  const options = { N: 2 ** cost, r: 8, p: 1, maxmem: 2 ** (cost + 11) }
+  // Keyboards differ in how they spell an accented letter.
+  const text = passphrase.normalize('NFKC')
+  return promisify<string, Buffer, number, ScryptOptions, Buffer>(scrypt)(text, salt, 32, options)
+}

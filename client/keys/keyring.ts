@@ -1,0 +1,34 @@
+import { readdir } from 'node:fs/promises'
+import type { NamespaceInfo } from '../../protocol/control.ts'
+import { WoolError } from '../../protocol/error.ts'
+import type { Home } from '../../protocol/home.ts'
+import { type KeyFile, readKeyFile } from './key-file.ts'
+
+/** The keys for the namespace that `name` means here, or else for the newest one made by that name. */
+export async function keysFor(home: Home, name: string, known: NamespaceInfo[]): Promise<KeyFile> {
+  const bound = known.find((namespace) => namespace.trusted && namespace.name === name)
+  const ids = bound ? [bound.id] : await namespaceIds(home)
+  const files = await Promise.all(ids.map((id) => readKeyFile(home, id)))
+  const [newest] = files
+    .filter((file): file is KeyFile => file?.claim.body.name === name)
+    .sort((a, b) => b.claim.body.time - a.claim.body.time)
+  if (newest) return newest
+  throw new WoolError('NO_KEYS', {
+    subject: name,
+    ...(bound
+      ? {
+          problem: `The namespace ${name} was created on another machine, and only that one has its keys.`,
+          next: 'Publish from there, or under a namespace of your own.',
+        }
+      : {
+          problem: `This machine has no namespace called ${name}.`,
+          next: 'Create it first:',
+          command: `wool namespace create ${name}`,
+        }),
+  })
+}
+
+async function namespaceIds(home: Home): Promise<string[]> {
+  const files = await readdir(home.keys).catch(() => [])
+  return files.filter((file) => /^\w{52}\.json$/.test(file)).map((file) => file.slice(0, 52))
+}

@@ -1,0 +1,17 @@
+import type { Status } from '../../protocol/control.ts'
+import type { Report } from '../command.ts'
+import { counted, table } from './text.ts'
+
+const SHARED = { lan: 'shared with the LAN', team: 'shared with teammates', none: 'not shared' }
+
+export function statusReport(status: Status, heading: string): Report {
+  const teammates = status.peers.filter(({ team }) => team).length
+  const team = status.inTeam ? counted(teammates, 'teammate') : 'not in a team'
+  const facts = table([
+    ['  registry', status.url],
+    ['  upstream', `${status.upstream} (${SHARED[status.share]})`],
+    ['  peers', `${status.peers.length} connected (${team}), on port ${status.peerPort}`],
+    ['  pid', String(status.pid)],
+  ])
+  return { data: status, text: `${heading}\n\n${facts}` }
+}

@@ -1,0 +1,27 @@
+import {
+  formatAddress,
+  SETTING_NAMES,
+  type SettingName,
+  type Settings,
+} from '../../protocol/settings.ts'
+import type { Context } from '../command.ts'
+import { choose, planLaunch } from './launch.ts'
+
+export type Described = Record<SettingName, { value: string; source: string }>
+
+/** The settings that a daemon started now would have. */
+export async function describeSettings(context: Context): Promise<Described> {
+  const choices = await choose(context, {})
+  const { settings } = await planLaunch(context, {})
+  const entries = SETTING_NAMES.map((name) => [
+    name,
+    { value: textOf(settings[name]), source: choices[name]?.source ?? 'default' },
+  ])
+  return Object.fromEntries(entries) as Described
+}
+
+function textOf(value: Settings[SettingName]): string {
+  if (Array.isArray(value)) return value.map(formatAddress).join(',')
+  if (typeof value === 'boolean') return value ? 'on' : 'off'
+  return String(value ?? '')
+}

@@ -1,0 +1,13 @@
+import type { SettingTexts } from '../../protocol/settings.ts'
+
+export interface LaunchFlags {
+  upstream?: string
+  port?: string
+  host?: string
+  peer?: string[]
+  peerPort?: string
+}
+
+export function settingsIn({ upstream, port, host, peer, peerPort }: LaunchFlags): SettingTexts {
+  return { upstream, port, host, peers: peer?.join(','), peerPort }
+}
