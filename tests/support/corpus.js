@@ -1,0 +1,140 @@
+// The real packages behind tests/fixtures/webapp.json, fetched once with plain npm into a cache of
+// their own. `npm test` runs this file first; after that no test needs the outside network.
+import { existsSync, readFileSync, rmSync } from 'node:fs'
+import { join } from 'node:path'
+import { gunzipSync, gzipSync } from 'node:zlib'
+import cacache from 'cacache'
+import semver from 'semver'
+import { CACHE, CHECKOUT, writeFiles } from './files.js'
+import { succeed } from './run.js'
+
+/** Later releases are left out, so that every run resolves the same versions. */
+const AS_OF = '2026-12-01T00:00:00.000Z'
+const FOLDER = join(CACHE, `corpus-${AS_OF.slice(0, 10)}`)
+const NPM_CACHE = join(FOLDER, 'npm')
+const CONTENT = join(NPM_CACHE, '_cacache')
+
+export const WEBAPP = JSON.parse(readFileSync(join(CHECKOUT, 'tests/fixtures/webapp.json'), 'utf8'))
+
+/** Gives a stand-in upstream every packument of the corpus, and the tarballs that a client may pick. */
+export function loadCorpus(upstream) {
+  const { names, tarballs } = JSON.parse(readFileSync(join(FOLDER, 'index.json'), 'utf8'))
+  for (const name of names) {
+    upstream.provide(name, () =>
+      JSON.parse(gunzipSync(readFileSync(join(FOLDER, 'packuments', `${name}.gz`)))),
+    )
+  }
+  for (const [spec, path] of Object.entries(tarballs)) {
+    upstream.provideTarball(spec, () => readFileSync(join(CONTENT, path)))
+  }
+}
+
+async function fill() {
+  rmSync(FOLDER, { recursive: true, force: true })
+  const project = writeFiles(join(FOLDER, 'project'), { 'package.json': WEBAPP })
+  const npm = (...args) =>
+    succeed(['npm', ...args, '--cache', NPM_CACHE, '--before', AS_OF, '--prefer-offline'], {
+      cwd: project,
+    })
+  await npm('install', '--ignore-scripts', '--no-audit', '--no-fund')
+  const { packages } = JSON.parse(readFileSync(join(project, 'package-lock.json'), 'utf8'))
+  const wanted = new Set(
+    Object.entries(packages)
+      .filter(([path]) => path)
+      .map(
+        ([path, { name, version }]) => `${name ?? path.split('node_modules/').at(-1)}@${version}`,
+      ),
+  )
+
+  // Other clients share fewer versions than npm does, and some fetch every platform's binaries.
+  const packuments = new Map()
+  for (let fetched = 0; fetched < wanted.size; ) {
+    const batch = [...wanted].slice(fetched)
+    fetched = wanted.size
+    await npm('cache', 'add', ...batch)
+    await readPackuments(packuments)
+    for (const spec of batch) {
+      const { dependencies, optionalDependencies } = manifestOf(packuments, spec)
+      for (const edge of Object.entries({ ...dependencies, ...optionalDependencies })) {
+        for (const pick of picksFor(packuments, ...edge)) wanted.add(pick)
+      }
+    }
+  }
+
+  const entries = new Map(
+    Object.values(await cacache.ls(CONTENT)).map((e) => [
+      e.metadata?.url?.split('/').slice(-3).join('/'),
+      e,
+    ]),
+  )
+  const tarballs = {}
+  for (const spec of wanted) {
+    const { integrity, tarball } = manifestOf(packuments, spec).dist
+    const stored = await cacache.get.hasContent(
+      CONTENT,
+      integrity ?? entries.get(tarball.split('/').slice(-3).join('/')).integrity,
+    )
+    const hex = stored.sri.hexDigest()
+    tarballs[spec] = join(
+      'content-v2',
+      stored.sri.algorithm,
+      hex.slice(0, 2),
+      hex.slice(2, 4),
+      hex.slice(4),
+    )
+  }
+  for (const [name, packument] of packuments) {
+    writeFiles(join(FOLDER, 'packuments'), {
+      [`${name}.gz`]: gzipSync(JSON.stringify(packument), { level: 1 }),
+    })
+  }
+  rmSync(project, { recursive: true })
+  writeFiles(FOLDER, { 'index.json': { names: [...packuments.keys()], tarballs } })
+}
+
+async function readPackuments(packuments) {
+  for (const { key, metadata } of Object.values(await cacache.ls(CONTENT))) {
+    if (!metadata?.url || metadata.url.endsWith('.tgz')) continue
+    const name = decodeURIComponent(metadata.url.split('/').at(-1))
+    if (packuments.has(name)) continue
+    const { data } = await cacache.get(CONTENT, key)
+    packuments.set(name, asOfThen(JSON.parse(data[0] === 0x1f ? gunzipSync(data) : data)))
+  }
+}
+
+function asOfThen(packument) {
+  const { versions, time } = packument
+  const { latest } = packument['dist-tags']
+  for (const version of Object.keys(versions)) {
+    if (new Date(time[version]) <= new Date(AS_OF)) continue
+    delete versions[version]
+    delete time[version]
+  }
+  const tags = Object.entries(packument['dist-tags']).filter(([, version]) => versions[version])
+  packument['dist-tags'] = {
+    latest: semver.maxSatisfying(Object.keys(versions), `<=${latest}`),
+    ...Object.fromEntries(tags),
+  }
+  return packument
+}
+
+function manifestOf(packuments, spec) {
+  const at = spec.lastIndexOf('@')
+  return packuments.get(spec.slice(0, at)).versions[spec.slice(at + 1)]
+}
+
+/** Clients take the highest match, or `latest` if that matches. */
+function picksFor(packuments, name, range) {
+  const packument = packuments.get(name)
+  if (!packument) throw new Error(`The corpus needs ${name}, which npm did not fetch.`)
+  const { latest } = packument['dist-tags']
+  const highest = semver.maxSatisfying(Object.keys(packument.versions), range)
+  return [highest, semver.satisfies(latest, range) && latest]
+    .filter(Boolean)
+    .map((v) => `${name}@${v}`)
+}
+
+if (process.argv[1] === import.meta.filename && !existsSync(join(FOLDER, 'index.json'))) {
+  console.log('Fetching the packages of the test corpus…')
+  await fill()
+}
