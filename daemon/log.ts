@@ -14,7 +14,11 @@ export async function openLog(path: string): Promise<{ log: Log; close(): Promis
   // A full disk must not stop installs.
   file.on('error', (error) => console.error(`The log cannot be written: ${messageOf(error)}`))
   const log = pino(
-    { base: null, timestamp: pino.stdTimeFunctions.isoTime },
+    {
+      level: process.env.WOOL_DEBUG ? 'debug' : 'info',
+      base: null,
+      timestamp: pino.stdTimeFunctions.isoTime,
+    },
     {
       write: (line) => void (file.writable && file.write(line)),
     },

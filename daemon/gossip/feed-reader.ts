@@ -18,6 +18,7 @@ const BLOCK_MS = 10_000
 /** Reads peers' feeds into the ledger, each from where it left off. */
 export class FeedReader {
   private readonly turns = new Turns()
+  private readonly replicas = new WeakMap<Peer, Set<string | null>>()
   private untrustedBytes: number | undefined
 
   constructor(
@@ -37,6 +38,7 @@ export class FeedReader {
       try {
         await core.ready()
         peer.replicate(core)
+        this.forgetLater(peer, team)
         while (cursor.next < length && peer.isOpen) {
           const size = Math.min(
             length - cursor.next,
@@ -47,13 +49,37 @@ export class FeedReader {
           const blocks = await Promise.all(Array.from({ length: size }, get))
           await this.take(blocks as Buffer[], peer, team, cursor)
           await this.save(key, cursor)
-          // What was worth keeping is in our own feed now.
-          await core.clear(0, cursor.next)
           if (!peer.isTeammate) await sleep((1000 * size) / LIMITS.strangerRecordsPerSecond)
         }
       } finally {
         await core.close()
       }
+    })
+  }
+
+  private forgetLater(peer: Peer, team: string | null): void {
+    const replicas = this.replicas.get(peer) ?? new Set()
+    if (replicas.has(team)) return
+    this.replicas.set(peer, replicas.add(team))
+    // This fails when the daemon is stopping. The next parting clears the blocks instead.
+    peer.closed.then(() => this.forget(peer, team)).catch(() => {})
+  }
+
+  /**
+   * Drops our replica of a peer's feed: what was worth keeping is in our own. Only once the peer has
+   * gone, as clearing removes tree nodes that a proof on its way may count on.
+   */
+  private forget(peer: Peer, team: string | null): Promise<void> {
+    const owner = peer.link.stream.remotePublicKey
+    return this.turns.take(feedKey(owner, team), async () => {
+      const core = this.store.cores.get({
+        manifest: feedManifest(owner, team),
+        allowFork: false,
+        active: false,
+      })
+      await core.ready()
+      if (core.peers.length === 0) await core.clear(0, core.length)
+      await core.close()
     })
   }
 

@@ -50,10 +50,11 @@ export class Ledger {
     return rows.sort((a, b) => a.sequence - b.sequence).map(({ release }) => release)
   }
 
-  /** For a record made on this machine: anything short of acceptance is an error. */
+  /** For a record made on this machine: it is on disk for good, or this fails. */
   async add(record: SignedRecord): Promise<void> {
     const [outcome] = await this.accept([record])
     if (outcome) refuseUnlessValid(outcome)
+    if (outcome?.kind === 'valid') await this.store.sync()
   }
 
   async check(record: SignedRecord): Promise<void> {
@@ -96,13 +97,15 @@ export class Ledger {
   private async append(feed: Feed, blocks: Buffer[]): Promise<void> {
     await feed.core.append(blocks)
     // A feed that lost its tail in a power cut would fork, and its readers would stop for good.
-    await this.store.cores.storage.flush()
+    void this.store.sync()
     await this.indexTail(feed)
   }
 
   private async indexTail({ label, core }: Feed): Promise<void> {
     const { index } = this.store
     const start = (await index.counters.get('indexed', label)) ?? 0
+    // After a power cut the index can be ahead of the feed.
+    if (start > core.length) return index.write(index.counters.put(['indexed', label], core.length))
     const changes: Change[] = []
     let sequence = start
     for await (const block of readAhead(core.length - start, 64, (i) => core.get(start + i))) {

@@ -17,7 +17,7 @@ import { packageRole, recordFile, tarballFile } from './package-drive.ts'
 
 type Version = PackageRef & { version: string }
 
-const SPREAD_MS = 2000
+const SPREAD_MS = 5000
 const COUNT_MS = 500
 
 /**

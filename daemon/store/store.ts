@@ -5,6 +5,7 @@ import type { KeyPair } from 'hypercore'
 import { z } from 'zod'
 import { codeOf, messageOf, WoolError } from '../../protocol/error.ts'
 import type { Home } from '../../protocol/home.ts'
+import { coalesce } from '../async/coalesce.ts'
 import type { Log } from '../log.ts'
 import { readState, writeState } from '../state-file.ts'
 import { Blobs } from './blobs.ts'
@@ -23,6 +24,8 @@ export interface Store {
   /** The daemon's key on the network. It signs its feeds, so it lives and dies with them. */
   identity: KeyPair
   spool(subject: string, limit: number): Spool
+  /** Resolves once all that was appended before the call would survive a power cut. */
+  sync(): Promise<void>
   close(): Promise<void>
 }
 
@@ -36,6 +39,7 @@ export async function openStore(home: Home, log: Log): Promise<Store> {
   const drives = new Drives(cores, index)
   if ((await index.counters.get('format')) !== INDEX_FORMAT)
     await rebuildIndex(cores, drives, index)
+  const sync = coalesce(() => cores.storage.flush())
   return {
     cores,
     index,
@@ -44,7 +48,9 @@ export async function openStore(home: Home, log: Log): Promise<Store> {
     blobs: new Blobs(drives, index, log),
     identity: await cores.createKeyPair('identity'),
     spool: (subject, limit) => new Spool(home.temporary, subject, limit),
+    sync,
     async close() {
+      await sync().catch(() => {})
       await cores.close()
       await index.close()
     },

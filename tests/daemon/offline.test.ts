@@ -1,0 +1,72 @@
+import { expect, test } from 'vitest'
+import { ABBREVIATED } from '../support/http.ts'
+import { startMachine, startTeammate } from '../support/machine.ts'
+import { startUpstream } from '../support/upstream.ts'
+
+const versions = (name, ...list) => list.map((version) => ({ name, version }))
+const tarball = (version) => `/pad/-/pad-${version}.tgz`
+
+test('offline, a range resolves to a version that is held, and the full list returns with the upstream (pitfall 1)', async () => {
+  const upstream = await startUpstream(...versions('pad', '1.0.0', '1.1.0', '1.2.0'))
+  const machine = await startMachine({ upstream })
+  const { etag } = (await machine.get('/pad')).headers
+  await machine.get(tarball('1.1.0'))
+  await upstream.close()
+
+  for (const accept of [{}, ABBREVIATED]) {
+    const { json, headers } = await machine.get('/pad', { ...accept, 'if-none-match': etag })
+    expect(Object.keys(json.versions)).toEqual(['1.1.0'])
+    expect(json['dist-tags']).toEqual({ latest: '1.1.0' })
+    expect([headers['cache-control'], headers.etag]).toEqual(['no-store', undefined])
+  }
+  expect((await machine.get('/pad/latest')).json.version).toBe('1.1.0')
+  expect(await machine.evaluate(await machine.install('pad@^1'), "require('pad')")).toBe(
+    'pad@1.1.0',
+  )
+
+  await upstream.listen()
+  await expect.poll(() => machine.versions('pad')).toHaveLength(3)
+})
+
+test('a dead upstream is a 503 that says what to do, never a 404 (pitfall 4)', async () => {
+  const upstream = await startUpstream(...versions('pad', '1.0.0'))
+  const machine = await startMachine({ upstream })
+  await machine.get('/pad')
+  await upstream.close()
+  for (const path of ['/unseen', tarball('1.0.0'), tarball('2.0.0'), '/pad/2.0.0']) {
+    const { status, headers, json } = await machine.get(path)
+    expect([path, status, headers['retry-after']]).toEqual([path, 503, '5'])
+    expect(json.error).toMatch(/upstream .* failed.*wool peers/)
+  }
+  expect((await machine.get('/pad')).headers['npm-notice']).toMatch(/no version of pad is held/)
+})
+
+test('offline, what teammates hold counts too, even a version that ours never listed', async () => {
+  const upstream = await startUpstream(...versions('pad', '1.0.0', '1.1.0'))
+  const a = await startMachine({ upstream })
+  const b = await startTeammate(a, { upstream })
+  await b.get(tarball('1.0.0'))
+  const newest = upstream.publish({ name: 'pad', version: '1.2.0' })
+  await a.get(tarball('1.2.0'))
+  await upstream.close()
+  await expect.poll(() => b.versions('pad')).toEqual(['1.0.0', '1.2.0'])
+  expect((await b.get(tarball('1.2.0'))).bytes).toEqual(newest)
+})
+
+test('a teammate is no source for another upstream, or for one that it does not share', async () => {
+  const upstream = await startUpstream(...versions('pad', '1.0.0'))
+  const a = await startMachine({ upstream })
+  const other = await startTeammate(a)
+  const same = await startTeammate(a, { upstream })
+  await a.get(tarball('1.0.0'))
+  await upstream.close()
+  expect((await other.get('/pad')).status).toBe(503)
+
+  a.env.WOOL_SHARE = 'none'
+  await a.restart({ upstream })
+  await expect.poll(() => same.peerIds()).toEqual([a.id])
+  expect((await same.get('/pad')).status).toBe(503)
+  a.env.WOOL_SHARE = 'team'
+  await a.restart({ upstream })
+  await expect.poll(async () => (await same.get(tarball('1.0.0'))).status).toBe(200)
+})
