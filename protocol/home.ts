@@ -5,6 +5,7 @@ export interface Home {
   root: string
   config: string
   token: string
+  upstreams: string
   team: string
   trust: string
   keys: string
@@ -22,6 +23,7 @@ export function homeAt(root: string): Home {
     root,
     config: join(root, 'config.json'),
     token: join(root, 'token'),
+    upstreams: join(root, 'upstreams.json'),
     team: join(root, 'team.json'),
     trust: join(root, 'trust.json'),
     keys: join(root, 'keys'),

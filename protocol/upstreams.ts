@@ -1,0 +1,45 @@
+/**
+ * `$WOOL_HOME/upstreams.json`: the registries behind the daemon, and how to reach them. `wool setup`
+ * fills it from the clients' own settings. Any text in it may hold `${NAME}`, which is replaced from
+ * the environment when the daemon starts, so a secret kept there stays there.
+ */
+import { z } from 'zod'
+
+const credentials = z.union(
+  [
+    z.strictObject({ token: z.string() }),
+    /** Base64 of `name:password`, as npm's `_auth`. */
+    z.strictObject({ basic: z.string() }),
+    z.strictObject({ username: z.string(), password: z.string() }),
+  ],
+  'expected {token}, {basic} or {username, password}',
+)
+
+const upstream = z.strictObject({
+  url: z.string(),
+  /** Serves every name that no scope claims, unless the `upstream` setting says otherwise. */
+  default: z.boolean().optional(),
+  /** Without the `@`. */
+  scopes: z.array(z.string()).optional(),
+  credentials: credentials.optional(),
+  share: z.enum(['lan', 'team', 'none']).optional(),
+  /** Other addresses of the same packages. They never get the credentials. */
+  fallbacks: z.array(z.string()).optional(),
+})
+
+export const upstreamsFileSchema = z.strictObject({
+  upstreams: z.array(upstream).default([]),
+  /** For http upstreams, and for https ones when there is no `httpsProxy`. */
+  proxy: z.string().optional(),
+  httpsProxy: z.string().optional(),
+  /** Hosts with commas between, as in NO_PROXY. */
+  noProxy: z.string().optional(),
+  /** A file of PEM certificates, and such certificates in place: trusted beside the usual ones. */
+  caFile: z.string().optional(),
+  ca: z.array(z.string()).optional(),
+  strictSsl: z.boolean().optional(),
+})
+
+export type UpstreamsFile = z.infer<typeof upstreamsFileSchema>
+export type UpstreamEntry = z.infer<typeof upstream>
+export type Credentials = z.infer<typeof credentials>
