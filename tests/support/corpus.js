@@ -31,7 +31,9 @@ export function loadCorpus(upstream) {
 
 async function fill() {
   rmSync(FOLDER, { recursive: true, force: true })
-  const project = writeFiles(join(FOLDER, 'project'), { 'package.json': WEBAPP })
+  // Yarn 4 adds node-gyp to the dependencies of a package with native code, as fsevents is.
+  const manifest = { ...WEBAPP, devDependencies: { 'node-gyp': 'latest' } }
+  const project = writeFiles(join(FOLDER, 'project'), { 'package.json': manifest })
   const npm = (...args) =>
     succeed(['npm', ...args, '--cache', NPM_CACHE, '--before', AS_OF, '--prefer-offline'], {
       cwd: project,
