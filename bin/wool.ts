@@ -12,6 +12,6 @@ if (args.length === 1 && args[0] === '--version') {
   process.exitCode = await runCommandLine(args, {
     version,
     entry: import.meta.filename,
-    startDaemon: async (launch) => (await import('../daemon/start.ts')).startDaemon(launch),
+    loadDaemon: async () => (await import('../daemon/load.ts')).loadDaemon(),
   })
 }

@@ -6,7 +6,7 @@ export interface Program {
   version: string
   /** The bin's own file, for starting a detached daemon. */
   entry: string
-  startDaemon: StartDaemon
+  loadDaemon(): Promise<StartDaemon>
 }
 
 export interface Context extends Program {

@@ -5,6 +5,7 @@ import { codeOf, messageOf } from '../protocol/error.ts'
 import { type Home, homeAt } from '../protocol/home.ts'
 import { formatAddress } from '../protocol/settings.ts'
 import { Bell } from './async/bell.ts'
+import { diagnose } from './diagnose.ts'
 import { lockHome } from './home-lock.ts'
 import { controlRoutes } from './http/control-routes.ts'
 import { Gate } from './http/gate.ts'
@@ -26,6 +27,9 @@ interface Start {
   defer(closer: Closer): void
   stop(): void
 }
+
+/** Time for the command that started the daemon to hear back, before more code is loaded. */
+const GREETING_MS = 100
 
 export async function startDaemon(launch: Launch): Promise<RunningDaemon> {
   const home = homeAt(launch.home)
@@ -66,12 +70,15 @@ async function open({ launch, home, log, defer, stop }: Start): Promise<string> 
   const store = await openStore(home, log)
   defer(() => store.close())
 
-  const http = new HttpServer(await Gate.open(home.token, settings.host), log)
+  const gate = await Gate.open(home.token, settings.host)
+  const http = new HttpServer(gate, log)
   const url = await http.listen(settings.host, settings.port)
   defer(() => http.close())
 
-  const services = await openServices({ launch, home, store, log, origin: url })
+  const services = await openServices({ launch, home, store, log, origin: url, via: gate.via })
   const { mirrors, follower, peers, membership } = services
+  defer(() => services.workers.close())
+  defer(() => services.collector.close())
   defer(() => mirrors.close())
   defer(() => follower.close())
 
@@ -104,11 +111,12 @@ async function open({ launch, home, log, defer, stop }: Start): Promise<string> 
     version,
     upstream,
     share,
+    upstreams: launch.upstreams.map(({ url, scopes, share }) => ({ url, scopes, share })),
     inTeam: membership.team !== undefined,
   })
   http.serve({
     sources: new Sources(services),
-    control: controlRoutes(services, { status, stop }),
+    control: controlRoutes(services, { status, stop, diagnose: () => diagnose(services, network) }),
     clientsLeft: () => mirrors.clientsLeft(),
   })
   const presence: Omit<Presence, 'format'> = {
@@ -123,6 +131,7 @@ async function open({ launch, home, log, defer, stop }: Start): Promise<string> 
 
   void keepTopics(services, network)
   void follower.resume()
+  setTimeout(() => mirrors.open(), GREETING_MS).unref()
   return url
 }
 

@@ -7,12 +7,15 @@ import { Feeds } from './gossip/feeds.ts'
 import { Gossip } from './gossip/gossip.ts'
 import { Ledger } from './gossip/ledger.ts'
 import type { Log } from './log.ts'
+import { MirrorStores } from './mirror/mirror-stores.ts'
 import { Mirrors } from './mirror/mirrors.ts'
+import { PackumentWorkers } from './mirror/packument-workers.ts'
 import { Access } from './network/access.ts'
 import { Membership } from './network/membership.ts'
 import { PeerBlobs } from './network/peer-blobs.ts'
 import { Peers } from './network/peers.ts'
 import { Seeder } from './network/seeder.ts'
+import { Pins } from './prefetch/pins.ts'
 import { Catalog } from './registry/catalog.ts'
 import { Follower } from './registry/follower.ts'
 import { Namespaces } from './registry/namespaces.ts'
@@ -20,6 +23,7 @@ import { Publisher } from './registry/publisher.ts'
 import { ReleaseFetcher } from './registry/release-fetcher.ts'
 import { Trust } from './registry/trust.ts'
 import type { Store } from './store/store.ts'
+import { Collector } from './upkeep/collector.ts'
 
 export interface Services {
   membership: Membership
@@ -32,6 +36,10 @@ export interface Services {
   publisher: Publisher
   follower: Follower
   mirrors: Mirrors
+  stores: MirrorStores
+  workers: PackumentWorkers
+  pins: Pins
+  collector: Collector
 }
 
 export interface Foundations {
@@ -41,6 +49,7 @@ export interface Foundations {
   log: Log
   /** The HTTP port's URL. */
   origin: string
+  via: string
 }
 
 /** What a follower gets to fetch a release in, so that its publisher can count it as a holder. */
@@ -53,6 +62,7 @@ export async function openServices({
   store,
   log,
   origin,
+  via,
 }: Foundations): Promise<Services> {
   const membership = await Membership.open(home.team)
   const trust = await Trust.open(home.trust)
@@ -68,12 +78,21 @@ export async function openServices({
     log,
   )
 
-  const { upstream: url, share } = launch.settings
+  const stores = new MirrorStores(store)
+  const workers = new PackumentWorkers()
   const userAgent = `wool/${launch.version} node/${process.version}`
-  const mirrors = new Mirrors(
-    { url, share },
-    { store, peers, peerBlobs, membership, origin, userAgent, log },
-  )
+  const mirrors = new Mirrors(launch.upstreams, {
+    store,
+    stores,
+    workers,
+    peers,
+    peerBlobs,
+    membership,
+    origin,
+    log,
+    outbound: { transport: launch.transport, userAgent, via },
+  })
+  const pins = await Pins.open(home.pins)
   const access = new Access(membership, (upstream) => mirrors.shareOf(upstream))
   new Seeder(store, feeds, access).serve(peers)
 
@@ -108,5 +127,9 @@ export async function openServices({
     publisher,
     follower,
     mirrors,
+    stores,
+    workers,
+    pins,
+    collector: new Collector({ store, stores, pins }, launch.settings.maxSize, log),
   }
 }

@@ -6,6 +6,7 @@ import type { Failure } from './error.ts'
 import type { SignedRecord } from './records/codec.ts'
 import type { Release } from './records/schema.ts'
 import type { Settings, SettingTexts, Share } from './settings.ts'
+import type { Transport, UpstreamPlan } from './upstreams.ts'
 
 export const CONTROL_PATH = '/-/wool/control/v1/'
 
@@ -14,6 +15,7 @@ type Nothing = Record<string, never>
 export interface Operations {
   status: { input: Nothing; output: Status }
   stop: { input: Nothing; output: Nothing }
+  diagnose: { input: Nothing; output: Diagnosis }
   'team.show': { input: Nothing; output: { code: string | null; id: string | null } }
   'team.create': { input: Nothing; output: { code: string } }
   'team.join': { input: { code: string }; output: { teammates: number } }
@@ -28,6 +30,7 @@ export interface Operations {
   'release.publish': { input: { release: SignedRecord }; output: Reach }
   'mirror.follow': { input: { namespace: string }; output: Followed }
   'mirror.unfollow': { input: { namespace: string }; output: Nothing }
+  gc: { input: { maxSize?: number; dryRun?: boolean }; output: Collected }
   'mirror.list': { input: Nothing; output: Followed[] }
 }
 
@@ -51,7 +54,36 @@ export interface Status {
   version: string
   upstream: string
   share: Share
+  /** The default one first, which `upstream` and `share` repeat. */
+  upstreams: { url: string; scopes: string[]; share: Share }[]
   inTeam: boolean
+}
+
+/** What only the daemon can find out, for `wool doctor`. A `problem` is in whole sentences. */
+export interface Diagnosis {
+  upstreams: { url: string; scopes: string[]; problem: string | null }[]
+  multicast: {
+    enabled: boolean
+    interfaces: { name: string; address: string; problem: string | null }[]
+  }
+  /** Addresses given with `--peer` that are not connected. */
+  unreachablePeers: string[]
+  disk: DiskUse
+}
+
+export interface DiskUse {
+  /** Of packuments and tarballs, which is what the cap counts. */
+  usedBytes: number
+  capBytes: number
+  /** Pinned or published, and so never evicted. */
+  pinnedBytes: number
+  freeBytes: number
+}
+
+export interface Collected extends DiskUse {
+  /** Tarballs and packuments. */
+  evicted: number
+  freedBytes: number
 }
 
 export interface PeerInfo {
@@ -95,6 +127,9 @@ export interface ErrorBody {
 export interface Launch {
   home: string
   settings: Settings
+  /** The default one first. */
+  upstreams: UpstreamPlan[]
+  transport: Transport
   /** The flags and variables behind `settings`, which `wool daemon restart` uses again. */
   overrides: SettingTexts
   version: string

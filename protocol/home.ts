@@ -8,6 +8,7 @@ export interface Home {
   upstreams: string
   team: string
   trust: string
+  pins: string
   keys: string
   store: string
   index: string
@@ -26,6 +27,7 @@ export function homeAt(root: string): Home {
     upstreams: join(root, 'upstreams.json'),
     team: join(root, 'team.json'),
     trust: join(root, 'trust.json'),
+    pins: join(root, 'pins.json'),
     keys: join(root, 'keys'),
     store: join(root, 'store'),
     index: join(root, 'index'),

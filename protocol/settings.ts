@@ -1,5 +1,6 @@
 /** The daemon's settings. Each is read from text, whether that was a flag, a variable or a file. */
 import { WoolError } from './error.ts'
+import { GiB, KiB } from './limits.ts'
 
 export type Share = 'lan' | 'team' | 'none'
 
@@ -18,6 +19,8 @@ export interface Settings {
   peers: Address[]
   lan: boolean
   dht: 'public' | 'off' | Address[]
+  /** In bytes. */
+  maxSize: number
 }
 
 export type SettingName = keyof Settings
@@ -31,6 +34,7 @@ interface Definition<T> {
 }
 
 export const DEFAULT_PORT = 9665
+export const DEFAULT_MAX_SIZE = 20 * GiB
 
 const PORT = 'a port number from 0 to 65535'
 
@@ -63,6 +67,7 @@ export const SETTINGS: { [N in SettingName]: Definition<Settings[N]> } = {
     expected: 'public, off, or HOST:PORT of bootstrap nodes with commas between',
     parse: (text) => (text === 'public' || text === 'off' ? text : parseAddresses(text)),
   },
+  maxSize: { env: 'WOOL_MAX_SIZE', expected: 'a size such as 500MB or 20GiB', parse: parseSize },
 }
 
 export const SETTING_NAMES = Object.keys(SETTINGS) as SettingName[]
@@ -102,6 +107,15 @@ export function isLoopback(host: string): boolean {
 
 function parsePort(text: string): number | undefined {
   return /^\d{1,5}$/.test(text) && Number(text) <= 65_535 ? Number(text) : undefined
+}
+
+/** `GB` is a power of 1000. `GiB`, and `G` as `du` writes it, is a power of 1024. */
+function parseSize(text: string): number | undefined {
+  const [, digits, prefix = '', suffix = ''] =
+    /^(\d+(?:\.\d+)?) ?(?:([kmgt])(i?b)?|b)?$/.exec(text.toLowerCase()) ?? []
+  const unit = (suffix === 'b' ? 1000 : KiB) ** ['', 'k', 'm', 'g', 't'].indexOf(prefix)
+  const bytes = Math.floor(Number(digits) * unit)
+  return Number.isSafeInteger(bytes) ? bytes : undefined
 }
 
 function parseAddresses(text: string): Address[] | undefined {

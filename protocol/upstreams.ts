@@ -4,6 +4,7 @@
  * the environment when the daemon starts, so a secret kept there stays there.
  */
 import { z } from 'zod'
+import type { Share } from './settings.ts'
 
 const credentials = z.union(
   [
@@ -43,3 +44,24 @@ export const upstreamsFileSchema = z.strictObject({
 export type UpstreamsFile = z.infer<typeof upstreamsFileSchema>
 export type UpstreamEntry = z.infer<typeof upstream>
 export type Credentials = z.infer<typeof credentials>
+
+/** An upstream as the daemon is given it, with every variable replaced. Never to be printed. */
+export interface UpstreamPlan {
+  url: string
+  scopes: string[]
+  share: Share
+  fallbacks: string[]
+  /** The value of the `Authorization` header. */
+  authorization: string | null
+  /** Why there is none, although the file gives credentials. */
+  unsetVariable: string | null
+}
+
+/** How every upstream is reached. An empty text means none. */
+export interface Transport {
+  proxy: string
+  httpsProxy: string
+  noProxy: string
+  ca: string[]
+  strictSsl: boolean
+}

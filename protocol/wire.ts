@@ -35,6 +35,8 @@ const holdings = z.object({
       .regex(/^[ -~]{1,256}$/)
       .nullable(),
     restricted: z.boolean(),
+    /** Imported from another registry's storage: the upstream must not be asked about it. */
+    local: z.boolean().default(false),
   }),
   tarballs: z.array(z.object({ version: field.npmVersion, sha512: field.sha512 })),
 })

@@ -54,8 +54,16 @@ declare module 'corestore' {
   }
 
   export default class Corestore {
-    constructor(folder: string)
-    readonly storage: { flush(): Promise<void>; compact(): Promise<void> }
+    /** `allowBackup` opens a folder that was copied. */
+    constructor(folder: string, options?: { allowBackup: boolean })
+    readonly storage: {
+      flush(): Promise<void>
+      compact(options: {
+        blobGarbageCollectionPolicy: number
+        blobGarbageCollectionAgeCutoff: number
+        bottommostLevelCompaction: number
+      }): Promise<void>
+    }
     ready(): Promise<void>
     close(): Promise<void>
     session(): Corestore

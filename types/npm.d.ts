@@ -12,6 +12,7 @@ declare module '@npmcli/config' {
     })
     load(): Promise<void>
     get(key: string): unknown
+    getCredentialsByURI(url: string): { token?: unknown; auth?: unknown }
   }
 }
 

@@ -1,17 +1,19 @@
 import { once } from 'node:events'
-import type { Launch } from '../../protocol/control.ts'
+import type { Launch, StartDaemon } from '../../protocol/control.ts'
 import { toFailure, WoolError } from '../../protocol/error.ts'
 import { parseSetting, SETTING_NAMES, type SettingTexts } from '../../protocol/settings.ts'
 import type { Context, Run } from '../command.ts'
 import { findDaemon } from '../control/find-daemon.ts'
-import { readPresence } from '../control/presence.ts'
-import { DETACHED, type Greeting, spawnDaemon } from '../control/spawn.ts'
+import { isHomeInUse, readPresence } from '../control/presence.ts'
+import { DETACHED, forkDaemon, type Greeting } from '../control/spawn.ts'
 import { statusReport } from '../report/status.ts'
 import { type LaunchFlags, settingsIn } from '../settings/launch-flags.ts'
 
 export const run: Run<LaunchFlags & { foreground?: boolean }> = async (context, { options }) => {
   if (process.env[DETACHED] && process.send) return serveDetached(context)
   const flags = settingsIn(options)
+  const willDetach = !options.foreground && !context.dryRun && !isHomeInUse(context.home)
+  const forked = willDetach ? forkDaemon(context) : undefined
   const { planLaunch } = await import('../settings/launch.ts')
   const launch = await planLaunch(context, flags)
   const running = options.foreground ? undefined : await findDaemon(context.home)
@@ -27,14 +29,14 @@ export const run: Run<LaunchFlags & { foreground?: boolean }> = async (context, 
     text: `Would start the daemon on port ${port} of ${host}, mirroring ${upstream}`,
     async apply() {
       if (options.foreground) {
-        return serve(context, launch, (url) =>
+        return serve(await context.loadDaemon(), launch, (url) =>
           context.print({
             data: { running: true, pid: process.pid, url },
             text: `wool is serving at ${url}`,
           }),
         )
       }
-      const { status } = await spawnDaemon(context, launch)
+      const { status } = await (forked ?? forkDaemon(context))(launch)
       const report = statusReport(status, 'The wool daemon is running.')
       return {
         ...report,
@@ -45,11 +47,12 @@ export const run: Run<LaunchFlags & { foreground?: boolean }> = async (context, 
 }
 
 async function serveDetached(context: Context): Promise<never> {
-  const [launch] = (await once(process, 'message')) as [Launch]
+  const message = once(process, 'message') as Promise<[Launch]>
   const greet = (greeting: Greeting): Promise<unknown> =>
     new Promise((sent) => process.send?.(greeting, sent))
   try {
-    return await serve(context, launch, () => greet({ ready: true }))
+    const [startDaemon, [launch]] = await Promise.all([context.loadDaemon(), message])
+    return await serve(startDaemon, launch, () => greet({ ready: true }))
   } catch (error) {
     await greet({ failure: toFailure(error) })
     process.exit(1)
@@ -57,11 +60,11 @@ async function serveDetached(context: Context): Promise<never> {
 }
 
 async function serve(
-  context: Context,
+  startDaemon: StartDaemon,
   launch: Launch,
   onReady: (url: string) => void,
 ): Promise<never> {
-  const starting = context.startDaemon(launch)
+  const starting = startDaemon(launch)
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
     process.on(signal, () =>
       starting.then(

@@ -35,6 +35,7 @@ const LAUNCH_FLAGS: Flag[] = [
     flag: '--peer-port <port>',
     help: 'the port for peers (default: that of the last run, or any)',
   },
+  { flag: '--max-size <size>', help: 'the cap on stored packages (default: 20GiB)' },
 ]
 
 export const COMMANDS: CommandSpec<never>[] = [
@@ -125,6 +126,14 @@ export const COMMANDS: CommandSpec<never>[] = [
     usage: 'mirror remove <what>',
     summary: 'stop following',
     load: () => import('./mirror-remove.ts'),
+  },
+  {
+    usage: 'gc',
+    summary: 'evict what is over the size cap, and give the disk its space back',
+    flags: [
+      { flag: '--max-size <size>', help: 'go down to this size, this once; 0 keeps only pins' },
+    ],
+    load: () => import('./gc.ts'),
   },
   {
     usage: 'config list',

@@ -14,7 +14,15 @@ export type Greeting = { ready: true } | { failure: Failure }
 export const DETACHED = 'WOOL_DETACHED'
 
 /** Starts a daemon that outlives this command, and resolves once it is serving. */
-export async function spawnDaemon({ home, entry }: Context, launch: Launch): Promise<Connection> {
+export function spawnDaemon(context: Context, launch: Launch): Promise<Connection> {
+  return forkDaemon(context)(launch)
+}
+
+/**
+ * Lets the daemon load its code while this command works out the launch. One that is never given a
+ * launch ends with this command.
+ */
+export function forkDaemon({ home, entry }: Context): (launch: Launch) => Promise<Connection> {
   const { WOOL_PASSPHRASE: _, ...env } = process.env
   const crashLog = openCrashLog(home)
   const child = spawn(process.execPath, [entry, 'daemon', 'start', '--foreground'], {
@@ -25,21 +33,29 @@ export async function spawnDaemon({ home, entry }: Context, launch: Launch): Pro
     stdio: ['ignore', crashLog, crashLog, 'ipc'],
   })
   closeSync(crashLog)
-  const greeting = await new Promise<Greeting>((resolve, reject) => {
-    child.once('message', resolve).once('error', reject)
-    child.once('close', (code, signal) => reject(died(home, signal ?? `exit code ${code}`)))
-    child.send(launch, () => {})
-  })
-  if (child.connected) child.disconnect()
   child.unref()
+  const greeted = new Promise<Greeting>((resolve) => {
+    const fail = (how: string): void => resolve({ failure: died(home, how).failure })
+    child.once('message', resolve).once('error', (error) => fail(messageOf(error)))
+    child.once('close', (code, signal) => fail(signal ?? `exit code ${code}`))
+  })
+  child.channel?.unref()
 
-  // Another command may have started one at the same moment, and that one will do.
-  if ('failure' in greeting && greeting.failure.code !== 'DAEMON_ALREADY_RUNNING') {
-    throw WoolError.from(greeting.failure)
+  return async (launch) => {
+    child.ref()
+    child.channel?.ref()
+    child.send(launch, () => {})
+    const greeting = await greeted
+    if (child.connected) child.disconnect()
+    child.unref()
+    // Another command may have started one at the same moment, and that one will do.
+    if ('failure' in greeting && greeting.failure.code !== 'DAEMON_ALREADY_RUNNING') {
+      throw WoolError.from(greeting.failure)
+    }
+    const running = await findDaemon(home)
+    if (!running) throw died(home, 'it stopped again at once')
+    return running
   }
-  const running = await findDaemon(home)
-  if (!running) throw died(home, 'it stopped again at once')
-  return running
 }
 
 /** Takes what the log cannot: a native crash, or an error before the log is open. */

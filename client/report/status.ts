@@ -9,7 +9,10 @@ export function statusReport(status: Status, heading: string): Report {
   const team = status.inTeam ? counted(teammates, 'teammate') : 'not in a team'
   const facts = table([
     ['  registry', status.url],
-    ['  upstream', `${status.upstream} (${SHARED[status.share]})`],
+    ...status.upstreams.map(({ url, scopes, share }, i) => [
+      i === 0 ? '  upstream' : `  ${scopes.map((scope) => `@${scope}`).join(' ')}`,
+      `${url} (${SHARED[share]})`,
+    ]),
     ['  peers', `${status.peers.length} connected (${team}), on port ${status.peerPort}`],
     ['  pid', String(status.pid)],
   ])

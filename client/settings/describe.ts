@@ -1,3 +1,4 @@
+import { formatBytes } from '../../protocol/limits.ts'
 import {
   formatAddress,
   SETTING_NAMES,
@@ -15,7 +16,10 @@ export async function describeSettings(context: Context): Promise<Described> {
   const { settings } = await planLaunch(context, {})
   const entries = SETTING_NAMES.map((name) => [
     name,
-    { value: textOf(settings[name]), source: choices[name]?.source ?? 'default' },
+    {
+      value: name === 'maxSize' ? formatBytes(settings.maxSize) : textOf(settings[name]),
+      source: choices[name]?.source ?? 'default',
+    },
   ])
   return Object.fromEntries(entries) as Described
 }

@@ -6,8 +6,16 @@ export interface LaunchFlags {
   host?: string
   peer?: string[]
   peerPort?: string
+  maxSize?: string
 }
 
-export function settingsIn({ upstream, port, host, peer, peerPort }: LaunchFlags): SettingTexts {
-  return { upstream, port, host, peers: peer?.join(','), peerPort }
+export function settingsIn({
+  upstream,
+  port,
+  host,
+  peer,
+  peerPort,
+  maxSize,
+}: LaunchFlags): SettingTexts {
+  return { upstream, port, host, peers: peer?.join(','), peerPort, maxSize }
 }

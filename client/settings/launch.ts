@@ -1,6 +1,7 @@
 import type { Launch } from '../../protocol/control.ts'
 import { WoolError } from '../../protocol/error.ts'
 import {
+  DEFAULT_MAX_SIZE,
   DEFAULT_PORT,
   isLoopback,
   parseSetting,
@@ -14,6 +15,9 @@ import type { Context } from '../command.ts'
 import { readPresence } from '../control/presence.ts'
 import { readConfig } from './config-file.ts'
 import { configuredRegistry, PUBLIC_REGISTRY } from './npm-registry.ts'
+import { planTransport } from './plan-transport.ts'
+import { addressOf, planUpstreams } from './plan-upstreams.ts'
+import { readUpstreamsFile } from './upstreams-file.ts'
 
 export interface Choice {
   text: string
@@ -22,7 +26,11 @@ export interface Choice {
   origin: string
 }
 
-const FLAGS: Partial<Record<SettingName, string>> = { peers: '--peer', peerPort: '--peer-port' }
+const FLAGS: Partial<Record<SettingName, string>> = {
+  peers: '--peer',
+  peerPort: '--peer-port',
+  maxSize: '--max-size',
+}
 
 /** The text that wins for each setting: flags, the environment, the last start's, then the file. */
 export async function choose(
@@ -59,34 +67,58 @@ export async function planLaunch(
   }
   const port = chosen('port') ?? DEFAULT_PORT
   const host = chosen('host') ?? '127.0.0.1'
-  const upstream = chosen('upstream') ?? (await defaultUpstream(context, host, port))
-  if (isOwnAddress(upstream, host, port)) {
+  const { home, version } = context
+  const [npm, { upstreams: entries, ...transport }] = await Promise.all([
+    configuredRegistry(),
+    readUpstreamsFile(home),
+  ])
+  const listed = entries.find((entry) => entry.default)
+  const upstream =
+    chosen('upstream') ??
+    (listed ? addressOf(listed.url, home.upstreams) : npmsUpstream(context, npm.url, host, port))
+  const upstreams = planUpstreams(
+    { url: upstream, share: chosen('share') },
+    [...entries, { url: upstream, credentials: npm.credentialsFor(upstream) }],
+    home.upstreams,
+  )
+  const own = upstreams
+    .flatMap(({ url, fallbacks }) => [url, ...fallbacks])
+    .find((url) => isOwnAddress(url, host, port))
+  if (own) {
     throw new WoolError('BAD_SETTING', {
       subject: 'upstream',
-      problem: `The upstream ${upstream} is this daemon's own address.`,
-      next: 'Give --upstream the registry that wool should mirror.',
+      problem: `The upstream ${own} is this daemon's own address.`,
+      next: `Name the registry that wool should mirror, with --upstream or in ${home.upstreams}.`,
     })
   }
   const settings: Settings = {
     upstream,
-    share: chosen('share') ?? (upstream === PUBLIC_REGISTRY ? 'lan' : 'team'),
+    share: upstreams[0].share,
     port,
     host,
     peerPort: chosen('peerPort') ?? null,
     peers: chosen('peers') ?? [],
     lan: chosen('lan') ?? true,
     dht: chosen('dht') ?? 'public',
+    maxSize: chosen('maxSize') ?? DEFAULT_MAX_SIZE,
   }
   const overrides: SettingTexts = {}
   for (const name of SETTING_NAMES) {
     if (choices[name]?.source !== 'config') overrides[name] = choices[name]?.text
   }
-  return { home: context.home.root, settings, overrides, version: context.version }
+  return {
+    home: home.root,
+    settings,
+    upstreams,
+    transport: await planTransport(transport, npm.transport, home.upstreams),
+    overrides,
+    version,
+  }
 }
 
 /** Once npm has been pointed at wool, its registry is no use: the last upstream stands. */
-async function defaultUpstream({ home }: Context, host: string, port: number): Promise<string> {
-  const configured = parseSetting('upstream', await configuredRegistry(), "npm's registry")
+function npmsUpstream({ home }: Context, registry: string, host: string, port: number): string {
+  const configured = parseSetting('upstream', registry, "npm's registry")
   const last = readPresence(home)
   const isWool = isOwnAddress(configured, host, port) || configured === `${last?.url}/`
   return isWool ? (last?.upstream ?? PUBLIC_REGISTRY) : configured

@@ -97,7 +97,7 @@ export class Ledger {
   private async append(feed: Feed, blocks: Buffer[]): Promise<void> {
     await feed.core.append(blocks)
     // A feed that lost its tail in a power cut would fork, and its readers would stop for good.
-    void this.store.sync()
+    this.store.sync().catch(() => {})
     await this.indexTail(feed)
   }
 

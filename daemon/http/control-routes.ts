@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import type { Input, Operation, Output, Status } from '../../protocol/control.ts'
+import type { Diagnosis, Input, Operation, Output, Status } from '../../protocol/control.ts'
 import { WoolError } from '../../protocol/error.ts'
 import * as field from '../../protocol/fields.ts'
 import { LIMITS } from '../../protocol/limits.ts'
@@ -16,6 +16,7 @@ import { chunksOf, readJson } from './request-body.ts'
 
 export interface Lifecycle {
   status(): Status
+  diagnose(): Promise<Diagnosis>
   stop(): void
 }
 
@@ -45,6 +46,7 @@ export function controlRoutes(services: Services, lifecycle: Lifecycle): Control
 
   return {
     status: { input: nothing, run: async () => lifecycle.status() },
+    diagnose: { input: nothing, run: () => lifecycle.diagnose() },
     stop: {
       input: nothing,
       async run(_, { response }) {
@@ -139,6 +141,11 @@ export function controlRoutes(services: Services, lifecycle: Lifecycle): Control
         await follower.unfollow(namespace)
         return {}
       },
+    },
+    gc: {
+      input: z.object({ maxSize: field.count.optional(), dryRun: z.boolean().optional() }),
+      run: ({ maxSize, dryRun }) =>
+        dryRun ? services.collector.preview(maxSize) : services.collector.collect(maxSize),
     },
     'mirror.list': {
       input: nothing,

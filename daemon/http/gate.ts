@@ -12,6 +12,8 @@ const HOST = /^(?:\[([0-9a-f:.]+)\]|([\w.-]+))(?::\d{1,5})?$/i
 
 /** Who may use the HTTP port, and for what. */
 export class Gate {
+  /** The `Via` header of this daemon's own requests. */
+  readonly via = `1.1 wool-${randomBytes(8).toString('hex')}`
   private readonly names: Set<string>
 
   private constructor(
@@ -38,6 +40,9 @@ export class Gate {
    */
   originOf(request: IncomingMessage): string {
     const { host = '', 'sec-fetch-site': site } = request.headers
+    if (request.headers.via?.includes(this.via)) {
+      throw new WoolError('LOOP_DETECTED', { problem: 'This daemon is its own upstream.' })
+    }
     const [, v6, plain] = HOST.exec(host) ?? []
     const name = (v6 ?? plain ?? '').toLowerCase()
     if (!isIP(name) && !this.names.has(name)) {

@@ -24,6 +24,8 @@ const STATUS: Partial<Record<ErrorCode, number>> = {
   UNEXPECTED_ERROR: 500,
   DAMAGED_CONTENT: 503,
   UNAVAILABLE: 503,
+  DISK_FULL: 507,
+  LOOP_DETECTED: 508,
 }
 
 export function sendJson(

@@ -6,6 +6,7 @@ import { formatAddress } from '../../protocol/settings.ts'
 import { within } from '../async/within.ts'
 import { listen } from '../listen.ts'
 import type { Log } from '../log.ts'
+import { diskFull, isDiskFull } from '../store/room.ts'
 import { type ControlRoutes, control } from './control-routes.ts'
 import type { Gate } from './gate.ts'
 import { segmentsOf } from './npm-path.ts'
@@ -62,9 +63,12 @@ export class HttpServer {
     try {
       await this.route(request, response)
     } catch (error) {
-      const failure = toFailure(error)
+      const failure = toFailure(
+        isDiskFull(error) && !(error instanceof WoolError) ? diskFull() : error,
+      )
       const clientLeft = ['ERR_STREAM_PREMATURE_CLOSE', 'ECONNRESET'].includes(codeOf(error) ?? '')
-      if (failure.code === 'UNAVAILABLE') this.log.warn(failure.problem)
+      if (failure.code === 'UNAVAILABLE' || failure.code === 'DISK_FULL')
+        this.log.warn(failure.problem)
       else if (failure.code === 'UNEXPECTED_ERROR' && !clientLeft) {
         this.log.error({ err: error, path: request.url?.split('?')[0] }, 'a request failed')
       }

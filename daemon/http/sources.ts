@@ -33,10 +33,10 @@ export class Sources {
 
   async use<T>(name: string, forStranger: boolean, use: Use<T>): Promise<T> {
     const { mirrors, catalog, trust, gossip, peers } = this.parts
-    if (forStranger) await this.requirePublic(name)
     const scope = splitNpmName(name)?.namespace
+    if (scope && !trust.bindingOf(scope)) await gossip.heardFrom(peers.teammates(), CATCH_UP_MS)
+    if (forStranger) await this.requirePublic(name)
     if (!scope) return use(mirrors.for(name))
-    if (!trust.bindingOf(scope)) await gossip.heardFrom(peers.teammates(), CATCH_UP_MS)
     if (trust.bindingOf(scope)) return use(catalog)
     await this.refuseIfMeantForWool(name, scope)
     try {
@@ -85,7 +85,7 @@ export class Sources {
     const binding = trust.bindingOf(splitNpmName(name)?.namespace ?? '')
     const isPublic = binding
       ? (await ledger.claim(binding.id))?.team === null
-      : mirrors.for(name).upstream.share === 'lan'
+      : await mirrors.for(name).isPublic(name)
     if (isPublic) return
     throw new WoolError('NOT_FOUND', {
       subject: name,

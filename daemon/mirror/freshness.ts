@@ -43,6 +43,7 @@ export class Freshness {
 
   async standingOf(name: string): Promise<Standing> {
     const row = await this.fetcher.obtain(name)
+    if (row.local) return { row, online: true }
     const age = Date.now() - row.checkedAt
     const justChecked = age >= 0 && age < JUST_CHECKED_MS
     const needed = this.expected.get(name)
@@ -57,6 +58,7 @@ export class Freshness {
 
   /** Asks the upstream now, and waits for as long as it seems to be there. */
   async check(row: PackumentRow): Promise<Standing> {
+    if (row.local) return { row, online: true }
     if (this.health.isDown && !(await this.health.isReachable(0))) return { row, online: false }
     const asking = this.fetcher.revalidate(row, { attempts: ATTEMPTS }).then(
       (current) => ({ row: current, online: true }),

@@ -7,6 +7,7 @@ import { Turns } from '../async/turns.ts'
 import type { Body } from '../store/blobs.ts'
 import { type Content, contentOf } from '../store/content.ts'
 import type { NewFile } from '../store/drive-writer.ts'
+import { isDiskFull } from '../store/room.ts'
 import type { BlobRef, DriveRole, PackumentRow, TarballRow } from '../store/rows.ts'
 import type { Store } from '../store/store.ts'
 import type { Prepared } from './packument-jobs.ts'
@@ -14,7 +15,7 @@ import { asBuffer } from './packument-workers.ts'
 
 export type Provenance = Pick<
   PackumentRow,
-  'origin' | 'etag' | 'checkedAt' | 'restricted' | 'secondHand'
+  'origin' | 'etag' | 'checkedAt' | 'restricted' | 'secondHand' | 'local'
 >
 
 /** A stored part of a packument has gone: it was damaged, or replaced while it was being read. */
@@ -28,15 +29,21 @@ export class MirrorStore {
   private readonly rows = new LRUCache<string, PackumentRow>({ max: 4096 })
   private readonly hashes = new LRUCache<string, string>({ max: 8192 })
   private readonly tables = new LRUCache<string, DistTable>({ maxSize: 4 * MiB })
+  /** Packuments that the disk had no room for, which are served from memory. */
+  private readonly unstored = new WeakSet<BlobRef>()
   private readonly turns = new Turns()
 
   constructor(
     private readonly store: Store,
-    private readonly upstream: string,
+    readonly upstream: string,
   ) {}
 
   async packument(name: string): Promise<PackumentRow | undefined> {
     return this.rows.get(name) ?? this.turns.take(name, () => this.load(name))
+  }
+
+  packuments(): Promise<PackumentRow[]> {
+    return this.store.index.packuments.list(this.upstream)
   }
 
   async part(row: PackumentRow, part: Part): Promise<Buffer> {
@@ -81,16 +88,21 @@ export class MirrorStore {
       const old = await this.load(name)
       if (
         old?.restricted === row.restricted &&
+        old.local === row.local &&
+        !this.unstored.has(old.full) &&
         PARTS.every((p) => old[p].sha512 === row[p].sha512)
       ) {
         return this.save(row)
       }
       const freeOld = await this.planToFree(old)
-      await this.store.writer.put(this.role(row.restricted), files)
+      await this.store.writer.put(this.role(row.restricted), files).catch((error: unknown) => {
+        if (!isDiskFull(error) || row.local) throw error
+        this.unstored.add(row.full)
+      })
       for (const part of PARTS)
         this.store.blobs.remember(row[part].sha512, asBuffer(prepared[part]))
       this.rows.set(name, row)
-      await freeOld()
+      if (!this.unstored.has(row.full)) await freeOld()
       return row
     })
   }
@@ -114,8 +126,15 @@ export class MirrorStore {
     })
   }
 
-  tarballs(name: string): Promise<TarballRow[]> {
-    return this.store.index.tarballs.list(this.upstream, name)
+  /** Of one package, or of all. */
+  tarballs(name?: string): Promise<TarballRow[]> {
+    return this.store.index.tarballs.list(this.upstream, ...(name ? [name] : []))
+  }
+
+  /** The sha512 of a tarball that is on disk. */
+  async storedHash(name: string, version: string): Promise<string | undefined> {
+    const row = await this.store.index.tarballs.get(this.upstream, name, version)
+    return row && (await this.store.blobs.has(row.sha512)) ? row.sha512 : undefined
   }
 
   async tarball(name: string, version: string): Promise<Body | undefined> {
@@ -126,7 +145,7 @@ export class MirrorStore {
     if (!sha512) return undefined
     const body = await blobs.open(sha512)
     if (body) this.hashes.set(key, sha512)
-    else await index.write(index.tarballs.delete([this.upstream, name, version]))
+    else await this.removeTarball({ name, version, sha512 })
     return body
   }
 
@@ -139,7 +158,20 @@ export class MirrorStore {
     const tarball = { name, version, sha512: content.sha512 }
     const path = `/tarballs/${name}/${version}.tgz`
     await this.store.writer.put(this.role(restricted), [{ path, content, tarball }])
+    this.store.usage.touch(content.sha512)
     this.hashes.delete(`${name} ${version}`)
+  }
+
+  async removeTarball({ name, version, sha512 }: TarballRow): Promise<void> {
+    const { index, blobs, drives } = this.store
+    const copies = await blobs.copies(sha512)
+    await index.write(index.tarballs.delete([this.upstream, name, version]))
+    this.hashes.delete(`${name} ${version}`)
+    for (const copy of copies) {
+      const role = (await drives.find(copy.drive))?.role
+      // One copy only: any other is that of a row with the same bytes.
+      if (role?.kind === 'mirror' && role.upstream === this.upstream) return blobs.remove(copy)
+    }
   }
 
   private role(restricted: boolean): DriveRole {
@@ -155,7 +187,12 @@ export class MirrorStore {
   private async save(row: PackumentRow): Promise<PackumentRow> {
     const { index } = this.store
     this.rows.set(row.name, row)
-    await index.write(index.packuments.put([this.upstream, row.name], row))
+    if (this.unstored.has(row.full)) return row
+    await index
+      .write(index.packuments.put([this.upstream, row.name], row))
+      .catch((error: unknown) => {
+        if (!isDiskFull(error)) throw error
+      })
     return row
   }
 
@@ -175,6 +212,10 @@ export class MirrorStore {
       for (const copy of copies.flat()) if (copy.drive === key) await blobs.remove(copy)
     }
   }
+}
+
+export function partsOf(row: PackumentRow): BlobRef[] {
+  return PARTS.map((part) => row[part])
 }
 
 function packumentFile(name: string, part: Part): string {

@@ -1,3 +1,4 @@
+import { codeOf } from '../../protocol/error.ts'
 import { type Form, own } from '../../protocol/packument/document.ts'
 import type { Holdings } from '../../protocol/wire.ts'
 import type { Membership } from '../network/membership.ts'
@@ -8,7 +9,8 @@ import type { Body } from '../store/blobs.ts'
 import type { Store } from '../store/store.ts'
 import { Availability } from './availability.ts'
 import { Freshness } from './freshness.ts'
-import { MirrorStore, PackumentLost } from './mirror-store.ts'
+import { type MirrorStore, PackumentLost } from './mirror-store.ts'
+import type { MirrorStores } from './mirror-stores.ts'
 import { PackumentFetcher } from './packument-fetcher.ts'
 import { PackumentViews, type View } from './packument-views.ts'
 import type { PackumentWorkers } from './packument-workers.ts'
@@ -19,6 +21,7 @@ import { PROBE_MS } from './upstream-health.ts'
 
 export interface MirrorParts {
   store: Store
+  stores: MirrorStores
   peers: Peers
   peerBlobs: PeerBlobs
   membership: Membership
@@ -28,7 +31,7 @@ export interface MirrorParts {
 
 /** The packages of one upstream: from memory, then the store, then peers, then the upstream. */
 export class Mirror implements PackageSource {
-  private readonly held: MirrorStore
+  readonly held: MirrorStore
   private readonly packuments: PackumentFetcher
   private readonly tarballs: TarballFetcher
   private readonly freshness: Freshness
@@ -39,7 +42,7 @@ export class Mirror implements PackageSource {
     readonly upstream: Upstream,
     parts: MirrorParts,
   ) {
-    const held = new MirrorStore(parts.store, upstream.id)
+    const held = parts.stores.of(upstream.id)
     const teammates = new Teammates(upstream, parts.peers, parts.membership)
     const packuments = new PackumentFetcher({ ...parts, upstream, held, teammates })
     this.held = held
@@ -76,10 +79,22 @@ export class Mirror implements PackageSource {
   async tarball(name: string, version: string): Promise<Body> {
     const held = await this.held.tarball(name, version)
     if (held) return held
-    await againIfLost(() => this.tarballs.fetch(name, version))
-    const fetched = await this.held.tarball(name, version)
+    const fetched =
+      (await againIfLost(() => this.tarballs.fetch(name, version))) ??
+      (await this.held.tarball(name, version))
     if (!fetched) throw new Error(`${name}@${version} was stored, and cannot be read back.`)
     return fetched
+  }
+
+  /** Whether a stranger may have it. The answer takes as long for a private name as for an unused one. */
+  async isPublic(name: string): Promise<boolean> {
+    if (this.upstream.share !== 'lan') return false
+    try {
+      return !(await this.packuments.obtain(name, true)).restricted
+    } catch (error) {
+      if (codeOf(error) === 'NOT_FOUND' || codeOf(error) === 'UPSTREAM_REFUSED') return false
+      throw error
+    }
   }
 
   /** What a teammate is told. */
@@ -93,6 +108,7 @@ export class Mirror implements PackageSource {
         age: Math.max(0, Date.now() - row.checkedAt),
         etag: row.etag,
         restricted: row.restricted || this.upstream.share !== 'lan',
+        local: row.local,
       },
       tarballs: tarballs.map(({ version, sha512 }) => ({ version, sha512 })),
     }

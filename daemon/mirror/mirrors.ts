@@ -1,44 +1,56 @@
+import { splitNpmName } from '../../protocol/names.ts'
 import type { Share } from '../../protocol/settings.ts'
+import type { UpstreamPlan } from '../../protocol/upstreams.ts'
 import type { Log } from '../log.ts'
 import { Mirror, type MirrorParts } from './mirror.ts'
-import { PackumentWorkers } from './packument-workers.ts'
-import { Upstream, type UpstreamConfig } from './upstream.ts'
+import { Upstream } from './upstream.ts'
+import type { Outbound } from './upstream-http.ts'
 
-export interface MirrorsParts extends Omit<MirrorParts, 'workers'> {
-  userAgent: string
+export interface MirrorsParts extends MirrorParts {
+  outbound: Outbound
   log: Log
 }
 
-/** The configured upstreams. Each name belongs to exactly one. */
+/** The configured upstreams. Each name belongs to exactly one, and never falls through to another. */
 export class Mirrors {
-  private readonly workers = new PackumentWorkers()
-  private readonly main: Mirror
+  /** The default upstream's comes first. */
+  readonly all: Mirror[]
+  readonly main: Mirror
+  private readonly byScope: Map<string, Mirror>
 
-  constructor(config: UpstreamConfig, { userAgent, log, ...parts }: MirrorsParts) {
-    this.main = new Mirror(new Upstream(config, userAgent, log), {
-      ...parts,
-      workers: this.workers,
-    })
+  constructor(plans: UpstreamPlan[], { outbound, log, ...parts }: MirrorsParts) {
+    this.all = plans.map((plan) => new Mirror(new Upstream(plan, outbound, log), parts))
+    this.main = this.all[0] as Mirror
+    this.byScope = new Map(
+      this.all.flatMap((mirror) => mirror.upstream.plan.scopes.map((scope) => [scope, mirror])),
+    )
     parts.peers.answer('holdings', ({ upstream, names }, peer) => {
-      const mirror = peer.isTeammate && this.shareOf(upstream) !== 'none' ? this.main : undefined
-      return Promise.all(names.map((name) => mirror?.holdings(name) ?? null))
+      const mirror = peer.isTeammate && this.shareOf(upstream) !== 'none' && this.withId(upstream)
+      return Promise.all(names.map((name) => (mirror ? mirror.holdings(name) : null)))
     })
   }
 
-  for(_name: string): Mirror {
-    return this.main
+  for(name: string): Mirror {
+    return this.byScope.get(splitNpmName(name)?.namespace ?? '') ?? this.main
+  }
+
+  withId(upstream: string): Mirror | undefined {
+    return this.all.find((mirror) => mirror.upstream.id === upstream)
   }
 
   shareOf(upstream: string): Share {
-    return upstream === this.main.upstream.id ? this.main.upstream.share : 'none'
+    return this.withId(upstream)?.upstream.share ?? 'none'
   }
 
   clientsLeft(): void {
-    this.main.clientsLeft()
+    for (const mirror of this.all) mirror.clientsLeft()
+  }
+
+  async open(): Promise<void> {
+    for (const { upstream } of this.all) await upstream.open()
   }
 
   async close(): Promise<void> {
-    await this.main.upstream.close()
-    await this.workers.close()
+    for (const { upstream } of this.all) await upstream.close()
   }
 }

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache'
-import { codeOf, messageOf, WoolError } from '../../protocol/error.ts'
+import { codeOf, messageOf } from '../../protocol/error.ts'
 import { LIMITS } from '../../protocol/limits.ts'
 import type { Lead } from '../async/head-start.ts'
 import { SingleFlight } from '../async/single-flight.ts'
@@ -14,6 +14,7 @@ import type { PackumentWorkers } from './packument-workers.ts'
 import { peersFirst } from './peers-first.ts'
 import type { Report, Teammates } from './teammates.ts'
 import type { Upstream } from './upstream.ts'
+import { noSuchPackage, refused } from './upstream-errors.ts'
 
 export interface PackumentFetcherParts {
   upstream: Upstream
@@ -31,6 +32,12 @@ interface Revision {
   provenance: Provenance
 }
 
+interface Asking {
+  etag?: string | null
+  attempts?: number
+  signal?: AbortSignal
+}
+
 const MISSING_MS = 2000
 const PARSING_LEAD_MS = 2000
 
@@ -41,23 +48,34 @@ export class PackumentFetcher {
 
   constructor(private readonly parts: PackumentFetcherParts) {}
 
-  /** The held one, however old, or else the first that can be had. */
-  async obtain(name: string): Promise<PackumentRow> {
+  /**
+   * The held one, however old, or else the first that can be had. With `openly`, as if nothing
+   * restricted were held anywhere and there were no credentials, so that neither shows.
+   */
+  async obtain(name: string, openly = false): Promise<PackumentRow> {
     const { upstream, held, teammates } = this.parts
     const row = await held.packument(name)
-    if (row) return row
-    if (this.missing.has(name)) throw notFound(name, upstream)
-    return this.flights.run(`obtain ${name}`, async () => {
+    if (row && !(openly && row.restricted)) return row
+    const key = `obtain ${name} ${openly}`
+    if (row?.local || this.missing.has(key)) throw noSuchPackage(upstream.plan, name)
+    return this.flights.run(key, async () => {
       const { prepared, provenance } = await peersFirst(upstream, teammates, {
         peers: teammates.list(),
         fromPeers: async (lead) => {
           for await (const report of teammates.reports(name)) {
+            if (openly && report.packument.restricted) continue
             const revision = await this.fromTeammate(name, report, lead)
             if (revision) return revision
           }
           return undefined
         },
-        fromUpstream: async (signal) => (await this.fromUpstream(name, { signal })) as Revision,
+        fromUpstream: async (signal) =>
+          (await (openly
+            ? this.download(name, true, { signal })
+            : this.fromUpstream(name, undefined, { signal }))) as Revision,
+      }).catch((error: unknown) => {
+        if (codeOf(error) === 'NOT_FOUND') this.missing.set(key, true)
+        throw error
       })
       return held.putPackument(name, prepared, provenance)
     })
@@ -68,17 +86,20 @@ export class PackumentFetcher {
     row: PackumentRow,
     { attempts, whole }: { attempts?: number; whole?: boolean } = {},
   ): Promise<PackumentRow> {
-    const { held } = this.parts
+    const { held, upstream } = this.parts
+    if (row.local) return Promise.resolve(row)
     return this.flights.run(`revalidate ${row.name} ${attempts} ${whole}`, async () => {
       try {
-        const revision = await this.fromUpstream(row.name, {
-          etag: whole ? null : row.etag,
-          attempts,
-        })
+        const etag = whole ? null : row.etag
+        const revision = await this.fromUpstream(row.name, row, { etag, attempts })
         if (!revision) return await held.confirm(row)
         return await held.putPackument(row.name, revision.prepared, revision.provenance)
       } catch (error) {
-        if (codeOf(error) === 'NOT_FOUND') await held.removePackument(row.name)
+        if (codeOf(error) !== 'NOT_FOUND') throw error
+        // Registries hide a private package from whoever has no credentials.
+        if (row.restricted && !upstream.plan.authorization)
+          throw refused(upstream.plan, row.name, 404)
+        await held.removePackument(row.name)
         throw error
       }
     })
@@ -86,7 +107,7 @@ export class PackumentFetcher {
 
   /** Takes a teammate's copy in place of ours, if the upstream confirmed theirs more lately. */
   async adopt(row: PackumentRow, report: Report): Promise<PackumentRow> {
-    if (Date.now() - report.packument.age <= row.checkedAt) return row
+    if (row.local || Date.now() - report.packument.age <= row.checkedAt) return row
     return this.flights.run(`adopt ${row.name}`, async () => {
       const revision = await this.fromTeammate(row.name, report)
       if (!revision) return row
@@ -94,14 +115,34 @@ export class PackumentFetcher {
     })
   }
 
-  /** Undefined when the upstream says that `etag` still stands. */
+  /**
+   * What is fetched with credentials stays in the team. So an upstream that is shared with the LAN
+   * is asked without them first: being logged in to a public registry hides only private packages.
+   */
   private async fromUpstream(
     name: string,
-    { etag, ...options }: { etag?: string | null; attempts?: number; signal?: AbortSignal },
+    held: PackumentRow | undefined,
+    asking: Asking,
+  ): Promise<Revision | undefined> {
+    const { authorization, share } = this.parts.upstream.plan
+    if (!authorization) return this.download(name, true, asking)
+    if (share !== 'lan' || held?.restricted) return this.download(name, false, asking)
+    return this.download(name, true, asking).catch((error: unknown) => {
+      if (codeOf(error) !== 'NOT_FOUND' && codeOf(error) !== 'UPSTREAM_REFUSED') throw error
+      return this.download(name, false, { ...asking, etag: null })
+    })
+  }
+
+  /** Undefined when the upstream says that `etag` still stands. */
+  private async download(
+    name: string,
+    anonymous: boolean,
+    { etag, ...options }: Asking,
   ): Promise<Revision | undefined> {
     const { upstream, store, origin } = this.parts
     const fetched = await upstream.download({
       ...options,
+      anonymous,
       subject: name,
       // "./" keeps a name from ever being read as a URL of its own.
       path: `./${name.replace('/', '%2f')}`,
@@ -112,8 +153,8 @@ export class PackumentFetcher {
         ...(etag && { 'if-none-match': etag }),
       },
       newSpool: () => store.spool(`The packument for ${name}`, LIMITS.packumentBytes),
-      check: async (content, newEtag): Promise<Revision> => {
-        const prepared = await this.prepare(content, name, upstream.url).catch((error: unknown) => {
+      check: async (content, { site, etag: newEtag }): Promise<Revision> => {
+        const prepared = await this.prepare(content, name, site).catch((error: unknown) => {
           throw codeOf(error) === 'BAD_PACKUMENT' ? new Fault(messageOf(error)) : error
         })
         const tag = newEtag && /^[ -~]{1,256}$/.test(newEtag) ? newEtag : null
@@ -121,8 +162,9 @@ export class PackumentFetcher {
           origin,
           etag: tag,
           checkedAt: Date.now(),
-          restricted: false,
-          secondHand: false,
+          restricted: !anonymous,
+          secondHand: site !== upstream.url,
+          local: false,
         }
         return { prepared, provenance }
       },
@@ -130,8 +172,7 @@ export class PackumentFetcher {
     if (typeof fetched === 'object') return fetched.value
     if (fetched === 'unchanged' && etag) return undefined
     if (fetched === 'unchanged') throw upstream.unavailable(name, 'it sent no content')
-    this.missing.set(name, true)
-    throw notFound(name, upstream)
+    throw noSuchPackage(upstream.plan, name)
   }
 
   private async fromTeammate(
@@ -145,11 +186,11 @@ export class PackumentFetcher {
     if (!content) return undefined
     lead?.extend(PARSING_LEAD_MS)
     const prepared = await this.prepare(content, name).catch(() => undefined)
-    const { etag, restricted } = packument
+    const { etag, restricted, local } = packument
     return (
       prepared && {
         prepared,
-        provenance: { origin, etag, checkedAt, restricted, secondHand: true },
+        provenance: { origin, etag, checkedAt, restricted, local, secondHand: true },
       }
     )
   }
@@ -159,11 +200,4 @@ export class PackumentFetcher {
     const bytes = await content.bytes().finally(() => content.dispose())
     return workers.run('prepare', bytes, { name, origin, upstream })
   }
-}
-
-function notFound(name: string, upstream: Upstream): WoolError {
-  return new WoolError('NOT_FOUND', {
-    subject: name,
-    problem: `The upstream ${upstream.url} has no package called ${name}.`,
-  })
 }

@@ -9,7 +9,9 @@ import type { Peer } from '../network/peer.ts'
 import type { PeerBlobs } from '../network/peer-blobs.ts'
 import type { Peers } from '../network/peers.ts'
 import { noSuchVersion } from '../package-source.ts'
-import type { Spool } from '../store/spool.ts'
+import type { Body } from '../store/blobs.ts'
+import { isDiskFull } from '../store/room.ts'
+import { type Spool, UNSTORED_BYTES } from '../store/spool.ts'
 import type { Store } from '../store/store.ts'
 import { Fault } from './fault.ts'
 import type { MirrorStore } from './mirror-store.ts'
@@ -33,6 +35,8 @@ interface Wanted {
   name: string
   version: string
   dist: Dist
+  /** As its packument is. */
+  restricted: boolean
 }
 
 interface Checked {
@@ -42,16 +46,18 @@ interface Checked {
 
 /** Brings tarballs from peers and the upstream. Nothing is stored until its hash has been checked. */
 export class TarballFetcher {
-  private readonly flights = new SingleFlight<void>()
+  private readonly flights = new SingleFlight<Body | undefined>()
 
   constructor(private readonly parts: TarballFetcherParts) {}
 
-  fetch(name: string, version: string): Promise<void> {
-    const { upstream, teammates, held, store } = this.parts
+  /** Resolves to the tarball itself only if the disk had no room for it. */
+  fetch(name: string, version: string): Promise<Body | undefined> {
+    const { upstream, teammates, held, store, packuments } = this.parts
     return this.flights.run(`${name} ${version}`, async () => {
-      const wanted = { name, version, dist: await this.distOf(name, version) }
+      const dist = await this.distOf(name, version)
+      const wanted = { name, version, dist, restricted: (await packuments.obtain(name)).restricted }
       const { content, restricted } = await peersFirst(upstream, teammates, {
-        peers: this.candidates(wanted.dist),
+        peers: this.candidates(wanted),
         fromPeers: (lead) => this.fromPeers(wanted, lead),
         fromUpstream: (signal) => this.fromUpstream(wanted, signal),
         discard: (loser) => void loser.content.dispose(),
@@ -59,6 +65,10 @@ export class TarballFetcher {
       try {
         await held.putTarball(name, version, content, restricted)
         if (content.size <= MiB) store.blobs.remember(content.sha512, await content.bytes())
+        return undefined
+      } catch (error) {
+        if (!isDiskFull(error) || content.size > UNSTORED_BYTES) throw error
+        return { sha512: content.sha512, size: content.size, data: await content.bytes() }
       } finally {
         await content.dispose()
       }
@@ -101,63 +111,63 @@ export class TarballFetcher {
   }
 
   /** Strangers are asked only for public packages, and only by a hash that cannot be forged. */
-  private candidates({ sha512 }: Checksum): Peer[] {
+  private candidates({ dist, restricted }: Wanted): Peer[] {
     const { upstream, peers, teammates } = this.parts
-    if (upstream.share !== 'lan' || !sha512) return teammates.list()
+    if (upstream.share !== 'lan' || restricted || !dist.sha512) return teammates.list()
     return peers.list().filter((peer) => peer.isTeammate || peer.link.via === 'lan')
   }
 
-  private async fromPeers(
-    { name, version, dist }: Wanted,
-    lead?: Lead,
-  ): Promise<Checked | undefined> {
+  private async fromPeers(wanted: Wanted, lead?: Lead): Promise<Checked | undefined> {
+    const { name, version, dist } = wanted
     const { peerBlobs } = this.parts
     const sha512 = dist.sha512 ?? (await this.vouchedFor(name, version))?.sha512
     if (!sha512) return undefined
-    for await (const { peer, offer } of peerBlobs.holders(sha512, this.candidates(dist))) {
+    for await (const { peer, offer } of peerBlobs.holders(sha512, this.candidates(wanted))) {
       const content = await peerBlobs.download({ sha512, size: offer.size }, peer, lead)
       if (content && (await matches(content, dist))) {
-        return { content, restricted: peer.isTeammate && offer.restricted }
+        return { content, restricted: wanted.restricted || (peer.isTeammate && offer.restricted) }
       }
       await content?.dispose()
     }
     return undefined
   }
 
-  private async fromUpstream(
-    { name, version, dist }: Wanted,
-    signal: AbortSignal,
-  ): Promise<Checked> {
+  private async fromUpstream(wanted: Wanted, signal: AbortSignal): Promise<Checked> {
+    const { name, version, dist, restricted } = wanted
     const { upstream, store, held, packuments } = this.parts
     const subject = `${name}@${version}`
+    const row = await held.packument(name)
+    if (row?.local) throw upstream.unavailable(subject, 'it was imported, and is not asked')
+    const anonymous = !upstream.plan.authorization || (upstream.share === 'lan' && !restricted)
     const fetched = await upstream.download({
       subject,
-      path: dist.url ?? `./${tarballPath(name, version)}`,
+      path: `./${tarballPath(name, version)}`,
+      link: dist.url,
+      anonymous,
       headers: { 'accept-encoding': 'identity' },
       resume: dist.sha512 !== undefined || dist.sha1 !== undefined,
       signal,
       newSpool: () => store.spool(subject, LIMITS.tarballBytes),
       check: async (content) => {
-        if (await matches(content, dist)) return { content, restricted: false }
+        if (await matches(content, dist)) return { content, restricted: restricted || !anonymous }
         throw new Fault('the tarball does not match its checksum')
       },
     })
     if (typeof fetched === 'object') return fetched.value
 
     // A teammate's packument does not say where an unconventional upstream keeps its tarballs.
-    const row = await held.packument(name)
     if (row?.secondHand && !dist.url) {
       const direct = own(
         await held.dists(await packuments.revalidate(row, { whole: true })),
         version,
       )
-      if (direct?.url) return this.fromUpstream({ name, version, dist: direct }, signal)
+      if (direct?.url) return this.fromUpstream({ ...wanted, dist: direct }, signal)
     }
     throw noSuchVersion(name, version)
   }
 }
 
-async function matches(content: Spool, { sha512, sha1 }: Checksum): Promise<boolean> {
+export async function matches(content: Spool, { sha512, sha1 }: Checksum): Promise<boolean> {
   if (sha512) return content.sha512 === sha512
   if (sha1) return (await content.sha1()) === sha1
   // The upstream gave no checksum at all. It can at least be told from an error page.

@@ -1,32 +1,67 @@
-import { Agent, type Dispatcher, request } from 'undici'
+import type { Dispatcher } from 'undici'
 import { LIMITS } from '../../protocol/limits.ts'
+import type { Transport, UpstreamPlan } from '../../protocol/upstreams.ts'
 import { Fault } from './fault.ts'
 
 export type Reply = Dispatcher.ResponseData
+
+/** What all upstreams have in common. */
+export interface Outbound {
+  transport: Transport
+  userAgent: string
+  /** Marks this daemon's requests, so that it knows one that comes back to it. */
+  via: string
+}
+
+export interface Request {
+  headers: Record<string, string>
+  /** Makes it a POST. */
+  body?: Buffer
+  /** Leaves the credentials out. */
+  anonymous?: boolean
+  signal: AbortSignal
+}
 
 const REDIRECTS = new Set([301, 302, 303, 307, 308])
 
 /** Single requests to an upstream, over connections that are kept open. */
 export class UpstreamHttp {
-  private readonly agent = new Agent({
-    keepAliveTimeout: 30_000,
-    headersTimeout: 0,
-    bodyTimeout: 0,
-  })
+  private dispatcher: Promise<Dispatcher> | undefined
 
   constructor(
-    private readonly userAgent: string,
-    onDisconnect: () => void,
-  ) {
-    this.agent.on('disconnect', onDisconnect)
+    private readonly plan: UpstreamPlan,
+    private readonly outbound: Outbound,
+    private readonly onDisconnect: () => void,
+  ) {}
+
+  /** undici takes a tenth of a second to load, which a starting daemon does not wait for. */
+  open(): Promise<Dispatcher> {
+    this.dispatcher ??= import('./dispatcher.ts').then(({ createDispatcher }) =>
+      createDispatcher(this.outbound.transport).on('disconnect', this.onDisconnect),
+    )
+    return this.dispatcher
   }
 
-  async get(start: URL, headers: Record<string, string>, signal: AbortSignal): Promise<Reply> {
+  async send(start: URL, { headers, body, anonymous, signal }: Request): Promise<Reply> {
+    const dispatcher = await this.open()
+    const { userAgent, via } = this.outbound
+    const home = new URL(this.plan.url).origin
+    let authorization = anonymous ? null : this.plan.authorization
     let url = start
     for (let hops = 0; hops <= LIMITS.redirects; hops++) {
-      const reply = await request(url, {
-        dispatcher: this.agent,
-        headers: { ...headers, 'user-agent': this.userAgent },
+      // For good: another site must not choose what the credentials are spent on.
+      if (url.origin !== home) authorization = null
+      const reply = await dispatcher.request({
+        origin: url.origin,
+        path: url.pathname + url.search,
+        method: body ? 'POST' : 'GET',
+        headers: {
+          ...headers,
+          'user-agent': userAgent,
+          via,
+          ...(authorization && { authorization }),
+        },
+        body,
         signal,
       })
       // An aborted body that nobody is reading has nobody to tell.
@@ -42,8 +77,8 @@ export class UpstreamHttp {
     throw new Fault(`it redirected more than ${LIMITS.redirects} times`)
   }
 
-  close(): Promise<void> {
-    return this.agent.destroy()
+  async close(): Promise<void> {
+    await (await this.dispatcher)?.destroy()
   }
 }
 

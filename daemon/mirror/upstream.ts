@@ -1,36 +1,47 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { hash } from '../../protocol/crypto.ts'
-import { messageOf, WoolError } from '../../protocol/error.ts'
+import { codeOf, messageOf, type WoolError } from '../../protocol/error.ts'
 import { KiB } from '../../protocol/limits.ts'
 import type { Share } from '../../protocol/settings.ts'
+import type { UpstreamPlan } from '../../protocol/upstreams.ts'
 import { hedge } from '../async/hedge.ts'
 import type { Log } from '../log.ts'
 import type { Spool } from '../store/spool.ts'
 import { Fault } from './fault.ts'
+import { faultOf, isAnswer, LOOP_DETECTED } from './reply-kinds.ts'
+import { Sites } from './sites.ts'
 import { Transfer } from './transfer.ts'
+import { adviceOn, refused, unavailable } from './upstream-errors.ts'
 import { PROBE_MS, UpstreamHealth } from './upstream-health.ts'
-import { discard, headerOf, type Reply, UpstreamHttp } from './upstream-http.ts'
-
-export interface UpstreamConfig {
-  url: string
-  share: Share
-}
+import { discard, type Outbound, type Reply, UpstreamHttp } from './upstream-http.ts'
 
 export interface Download<T> {
   subject: string
-  /** Relative to the upstream, or a whole URL on its site. */
+  /** Relative to the upstream. */
   path: string
+  /** A whole URL, asked in place of `path` of the site that it is on. */
+  link?: string
   headers: Record<string, string>
+  /** Makes it a POST, which must be safe to repeat. */
+  body?: Buffer
+  anonymous?: boolean
   newSpool(): Spool
   /** Only for content with a known hash, which would show up a bad splice. */
   resume?: boolean
   attempts?: number
   signal?: AbortSignal
   /** Throws a `Fault` to have the download tried again. Otherwise the spool is its to dispose of. */
-  check(content: Spool, etag: string | undefined): Promise<T>
+  check(content: Spool, from: { site: string; etag: string | undefined }): Promise<T>
 }
 
 export type Fetched<T> = { value: T } | 'unchanged' | 'missing'
+
+interface Attempt {
+  number: number
+  nextSite(): string
+  transfer: Transfer
+  signal: AbortSignal
+}
 
 const ATTEMPTS = 12
 const RETRY_MS = { first: 25, last: 500 }
@@ -40,28 +51,43 @@ const BYTES_PER_EXTRA_SECOND = 64 * KiB
 const HEDGES = 5
 const MIN_HEDGE_MS = 250
 
+/** How peers and the store name an upstream, without showing its address. */
+export function upstreamId(url: string): string {
+  return hash('upstream', url).toString('hex', 0, 16)
+}
+
 /** One npm registry. Its faults are retried here, out of the client's sight. */
 export class Upstream {
-  /** How peers name it, without showing its address. */
   readonly id: string
   readonly url: string
   readonly share: Share
   readonly health: UpstreamHealth
+  private readonly sites: Sites
   private readonly http: UpstreamHttp
   private readonly closing = new AbortController()
   /** A moving average of the time to a reply's first byte. */
   private latency = 150
 
-  constructor({ url, share }: UpstreamConfig, userAgent: string, log: Log) {
-    this.id = hash('upstream', url).toString('hex', 0, 16)
+  constructor(
+    readonly plan: UpstreamPlan,
+    outbound: Outbound,
+    log: Log,
+  ) {
+    const { url } = plan
+    this.id = upstreamId(url)
     this.url = url
-    this.share = share
+    this.share = plan.share
+    this.sites = new Sites([url, ...plan.fallbacks])
     this.health = new UpstreamHealth(
-      (signal) => this.ping(signal),
+      async (signal) => void (await Promise.all(this.sites.all.map((s) => this.ping(s, signal)))),
       (up) =>
         log.info({ upstream: url }, up ? 'the upstream is back' : 'the upstream is unreachable'),
     )
-    this.http = new UpstreamHttp(userAgent, () => this.health.doubt())
+    this.http = new UpstreamHttp(plan, outbound, () => this.health.doubt())
+  }
+
+  async open(): Promise<void> {
+    await this.http.open()
   }
 
   async download<T>(download: Download<T>): Promise<Fetched<T>> {
@@ -80,22 +106,25 @@ export class Upstream {
       else if (this.closing.signal.aborted) stop.abort()
     }, 250)
     const signal = download.signal ? AbortSignal.any([stop.signal, download.signal]) : stop.signal
+    const nextSite = this.sites.rotation()
     let fetched: Fetched<T> | undefined
     try {
-      for (let attempt = 1; ; attempt++) {
+      for (let number = 1; ; number++) {
         try {
-          fetched = await this.attempt(download, transfer, attempt, signal)
+          fetched = await this.attempt(download, { number, nextSite, transfer, signal })
           return fetched
         } catch (error) {
           if (!(error instanceof Fault)) throw error
           if (signal.aborted) throw this.unavailable(download.subject, signal.reason)
           this.health.doubt()
-          const backoff = Math.min(RETRY_MS.last, RETRY_MS.first * 2 ** (attempt - 1))
-          const pause = error.retryAfter + backoff * (0.5 + Math.random() / 2)
-          const spent = attempt >= (download.attempts ?? ATTEMPTS) || pause > timeLeft()
+          // While one address asks for a pause, the others can be tried.
+          const asked = number % this.sites.all.length === 0 ? error.retryAfter : 0
+          const backoff = Math.min(RETRY_MS.last, RETRY_MS.first * 2 ** (number - 1))
+          const pause = asked + backoff * (0.5 + Math.random() / 2)
+          const spent = number >= (download.attempts ?? ATTEMPTS) || pause > timeLeft()
           if (
             spent ||
-            (attempt > 1 && !error.retryAfter && !(await this.health.isReachable(PROBE_MS)))
+            (number > 1 && !error.retryAfter && !(await this.health.isReachable(PROBE_MS)))
           ) {
             throw this.unavailable(download.subject, error)
           }
@@ -108,34 +137,55 @@ export class Upstream {
     }
   }
 
+  /** What is wrong with it just now, in words, or null. */
+  async diagnose(): Promise<string | null> {
+    const request = { headers: {}, signal: AbortSignal.timeout(PROBE_MS) }
+    const path = this.plan.authorization ? '-/whoami' : '-/ping'
+    try {
+      const reply = await this.http.send(new URL(path, this.url), request)
+      discard(reply)
+      const status = reply.statusCode
+      if (status === LOOP_DETECTED) return 'It is this daemon itself.'
+      if (status === 401 || this.plan.unsetVariable) return adviceOn(this.plan, status)
+      return isAnswer(reply) ? null : `It failed: ${faultOf(reply).message}.`
+    } catch (error) {
+      const cause = request.signal.aborted ? 'it did not answer in time' : messageOf(error)
+      return `It cannot be reached: ${cause}${/CERT|SIGNATURE/.test(codeOf(error) ?? '') ? ' (set "caFile" for a private CA)' : ''}.`
+    }
+  }
+
+  unavailable(subject: string, cause: unknown): WoolError {
+    return unavailable(this.url, subject, cause)
+  }
+
   close(): Promise<void> {
     this.closing.abort()
     return this.http.close()
   }
 
-  private async attempt<T>(
-    download: Download<T>,
-    transfer: Transfer,
-    attempt: number,
-    signal: AbortSignal,
-  ): Promise<Fetched<T>> {
-    const headers = { ...download.headers, ...(download.resume && transfer.resumption()) }
-    const reply = await this.firstReply(download.path, headers, signal)
+  private async attempt<T>(download: Download<T>, attempt: Attempt): Promise<Fetched<T>> {
+    const { transfer } = attempt
+    const { site, reply } = await this.firstReply(download, attempt)
+    const status = reply.statusCode
     if (!isAnswer(reply)) {
       discard(reply)
-      if (reply.statusCode === 416) await transfer.restart()
+      if (status === 416) await transfer.restart()
       throw faultOf(reply)
     }
     this.health.heard()
-    if (reply.statusCode !== 200 && reply.statusCode !== 206) {
+    if (status !== 200 && status !== 206) {
       discard(reply)
-      if (reply.statusCode === 304) return 'unchanged'
-      if (reply.statusCode === 404 || reply.statusCode === 410) return 'missing'
-      throw this.refused(download.subject, reply.statusCode)
+      if (status === 304) return 'unchanged'
+      // A fallback may lag behind, and has no credentials: only the upstream can say no.
+      if (site !== this.url) throw new Fault(`status ${status} from the fallback ${site}`)
+      if (status === 404 || status === 410) return 'missing'
+      throw refused(this.plan, download.subject, status)
     }
-    await transfer.receive(reply, attempt * Math.max(1500, 10 * this.latency))
+    await transfer.receive(reply, attempt.number * Math.max(1500, 10 * this.latency))
     try {
-      return { value: await download.check(transfer.spool, transfer.etag) }
+      const value = await download.check(transfer.spool, { site, etag: transfer.etag })
+      this.sites.delivered(site)
+      return { value }
     } catch (error) {
       await transfer.restart()
       throw error
@@ -143,24 +193,28 @@ export class Upstream {
   }
 
   private firstReply(
-    path: string,
-    headers: Record<string, string>,
-    signal: AbortSignal,
-  ): Promise<Reply> {
+    { path, link, body, anonymous, resume, ...download }: Download<unknown>,
+    { nextSite, transfer, signal }: Attempt,
+  ): Promise<{ site: string; reply: Reply }> {
+    const headers = { ...download.headers, ...(resume && transfer.resumption()) }
     return hedge({
-      attempts: HEDGES,
-      delay: Math.max(MIN_HEDGE_MS, 4 * this.latency),
+      // The upstream has to work for its answer to a POST, so a slow one is no stall.
+      attempts: body ? 2 : HEDGES,
+      delay: body ? PROBE_MS : Math.max(MIN_HEDGE_MS, 4 * this.latency),
       signal,
       onStall: () => {
         this.health.doubt()
         void this.health.isReachable(0)
       },
-      attempt: async (_, attemptSignal) => {
+      attempt: async (_, signal) => {
+        const site = nextSite()
+        const url = new URL(link?.startsWith(new URL('/', site).href) ? link : path, site)
         const sentAt = performance.now()
         try {
-          const reply = await this.http.get(new URL(path, this.url), headers, attemptSignal)
-          this.latency += (performance.now() - sentAt - this.latency) / 8
-          return reply
+          const request = { headers, body, anonymous: anonymous || site !== this.url, signal }
+          const reply = await this.http.send(url, request)
+          if (!body) this.latency += (performance.now() - sentAt - this.latency) / 8
+          return { site, reply }
         } catch (error) {
           throw new Fault(messageOf(error))
         }
@@ -168,46 +222,15 @@ export class Upstream {
     })
   }
 
-  private async ping(signal: AbortSignal): Promise<void> {
-    const url = new URL('-/ping', this.url)
-    const reply = await this.http
-      .get(url, { accept: 'application/json' }, signal)
-      .catch(() => undefined)
+  private async ping(site: string, signal: AbortSignal): Promise<void> {
+    const request = {
+      headers: { accept: 'application/json' },
+      anonymous: site !== this.url,
+      signal,
+    }
+    const reply = await this.http.send(new URL('-/ping', site), request).catch(() => undefined)
     if (!reply) return
     discard(reply)
     if (isAnswer(reply) || reply.statusCode === 429) this.health.heard()
   }
-
-  unavailable(subject: string, cause: unknown): WoolError {
-    return new WoolError('UNAVAILABLE', {
-      subject,
-      problem: `${subject} is not held here or by a teammate in reach, and the upstream ${this.url} failed (${messageOf(cause)}).`,
-      next: 'Try again when the upstream is back, or when a teammate who has it is online. To see who is:',
-      command: 'wool peers',
-    })
-  }
-
-  private refused(subject: string, status: number): WoolError {
-    return new WoolError('UPSTREAM_REFUSED', {
-      subject,
-      problem: `The upstream ${this.url} refused ${subject} with status ${status}.`,
-      next: 'Check that it lets this machine read that package.',
-    })
-  }
-}
-
-/** True for the registry's own word, whether yes or no. False for what may go better next time. */
-function isAnswer(reply: Reply): boolean {
-  const status = reply.statusCode
-  // A captive portal answers everything with a web page.
-  if (status === 200) return !headerOf(reply, 'content-type')?.startsWith('text/html')
-  if (status === 206 || status === 304) return true
-  return status >= 400 && status < 500 && ![407, 408, 416, 425, 429].includes(status)
-}
-
-function faultOf(reply: Reply): Fault {
-  if (reply.statusCode === 200) return new Fault('it sent a web page, as a captive portal does')
-  const header = headerOf(reply, 'retry-after') ?? ''
-  const wait = /^\d+$/.test(header) ? 1000 * Number(header) : Date.parse(header) - Date.now()
-  return new Fault(`status ${reply.statusCode}`, Math.max(0, wait || 0))
 }

@@ -4,6 +4,8 @@ import { messageOf } from '../../protocol/error.ts'
 import { ID_PATTERN } from '../../protocol/ids.ts'
 import type { Address } from '../../protocol/settings.ts'
 import { WIRE_VERSION } from '../../protocol/wire.ts'
+import { Bell } from '../async/bell.ts'
+import { within } from '../async/within.ts'
 import type { Log } from '../log.ts'
 import type { InterfaceAddress } from './interfaces.ts'
 
@@ -19,6 +21,7 @@ const TTL_SECONDS = 120
 const FIRST_QUERY_GAP_MS = 250
 const LAST_QUERY_GAP_MS = 30_000
 const ANNOUNCE_GAP_MS = 250
+const ECHO_MS = 1000
 
 /**
  * mDNS on one interface: announces `<id>._wool._tcp.local` and asks who else is there. Naming the
@@ -27,22 +30,26 @@ const ANNOUNCE_GAP_MS = 250
 export class Beacon {
   private readonly mdns: multicastDns.MulticastDNS
   private readonly subnet = new BlockList()
+  private readonly echo = new Bell()
+  private failure: string | undefined
   private queryTimer: NodeJS.Timeout | undefined
   private announceTimer: NodeJS.Timeout | undefined
   private announcedAt = Number.NEGATIVE_INFINITY
 
   constructor(
-    private readonly local: InterfaceAddress,
+    readonly local: InterfaceAddress,
     private readonly options: BeaconOptions,
   ) {
     this.subnet.addSubnet(local.address, local.prefix)
     this.mdns = multicastDns({ interface: local.address, bind: '0.0.0.0' })
     this.mdns.on('error', (error) => {
       const cause = messageOf(error)
+      this.failure = cause
       options.log.warn({ address: local.address, cause }, 'no LAN discovery here; use --peer')
     })
     // The socket hears every interface, and a packet from off the link is no neighbour's.
     this.mdns.on('query', ({ questions }, { address }) => {
+      if (address === local.address) this.echo.ring()
       if (this.subnet.check(address) && questions?.some(({ name }) => name === SERVICE))
         this.announce()
     })
@@ -51,6 +58,16 @@ export class Beacon {
     })
     this.query(FIRST_QUERY_GAP_MS)
     this.announce()
+  }
+
+  /** Hearing our own question shows that this machine lets multicast out and in, not that the LAN does. */
+  async diagnose(): Promise<string | null> {
+    const echo = this.echo.next()
+    this.mdns.query({ questions: [{ name: SERVICE, type: 'PTR' }] })
+    if (await within(echo, ECHO_MS)) return null
+    return this.failure
+      ? `mDNS could not start: ${this.failure}.`
+      : 'A multicast packet sent to UDP port 5353 did not come back.'
   }
 
   close(): void {

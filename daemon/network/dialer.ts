@@ -12,6 +12,7 @@ interface Target {
   /** The id that mDNS announced. A `--peer` has none, and is never given up on. */
   id?: string
   failures: number
+  peer?: Peer
   nudge: Bell
 }
 
@@ -47,6 +48,13 @@ export class Dialer {
     }
   }
 
+  /** Of the addresses that the user named. */
+  unreachable(): string[] {
+    return [...this.targets.values()]
+      .filter(({ id, peer }) => !id && !peer?.isOpen)
+      .map(({ address }) => formatAddress(address))
+  }
+
   retryAll(): void {
     for (const target of this.targets.values()) retryNow(target)
   }
@@ -67,6 +75,7 @@ export class Dialer {
     while (!this.closed && (!target.id || target.failures < MAX_FAILURES)) {
       const started = performance.now()
       const peer = this.linkTo(target) ?? (await this.tcp.dial(target.address))
+      target.peer = peer
       await peer?.closed
       if (peer && performance.now() - started > LAST_RETRY_MS) target.failures = 0
       else if (++target.failures === 5 && !target.id) {

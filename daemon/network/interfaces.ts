@@ -1,6 +1,7 @@
 import { networkInterfaces } from 'node:os'
 
 export interface InterfaceAddress {
+  name: string
   address: string
   /** The length of its subnet's prefix. */
   prefix: number
@@ -30,9 +31,11 @@ export function watchInterfaces(listener: InterfaceListener): () => void {
 function currentAddresses(): Map<string, InterfaceAddress> | undefined {
   try {
     const addresses = new Map<string, InterfaceAddress>()
-    for (const info of Object.values(networkInterfaces()).flat()) {
-      if (info?.family !== 'IPv4' || !info.cidr) continue
-      addresses.set(info.cidr, { address: info.address, prefix: Number(info.cidr.split('/')[1]) })
+    for (const [name, infos = []] of Object.entries(networkInterfaces())) {
+      for (const { family, address, cidr } of infos) {
+        if (family === 'IPv4' && cidr)
+          addresses.set(cidr, { name, address, prefix: Number(cidr.split('/')[1]) })
+      }
     }
     return addresses
   } catch {

@@ -1,5 +1,6 @@
 import type { KeyPair } from 'hypercore'
-import type { Settings } from '../../protocol/settings.ts'
+import type { Diagnosis } from '../../protocol/control.ts'
+import { isLoopback, type Settings } from '../../protocol/settings.ts'
 import type { Log } from '../log.ts'
 import { Beacon } from './beacon.ts'
 import { Dialer } from './dialer.ts'
@@ -12,6 +13,8 @@ export interface Network {
   peerPort: number
   /** Does nothing when the DHT is off. */
   joinTopics(topics: Buffer[]): Promise<void>
+  diagnoseMulticast(): Promise<Diagnosis['multicast']>
+  unreachablePeers(): string[]
   close(): Promise<void>
 }
 
@@ -52,6 +55,15 @@ export async function openNetwork(options: NetworkOptions): Promise<Network> {
   return {
     peerPort: port,
     joinTopics: async (topics) => swarm?.join(topics),
+    async diagnoseMulticast() {
+      const outward = [...beacons.values()].filter(({ local }) => !isLoopback(local.address))
+      const interfaces = outward.map(async (beacon) => {
+        const { name, address } = beacon.local
+        return { name, address, problem: await beacon.diagnose() }
+      })
+      return { enabled: settings.lan, interfaces: await Promise.all(interfaces) }
+    },
+    unreachablePeers: () => dialer.unreachable(),
     async close() {
       stopWatching()
       for (const beacon of beacons.values()) beacon.close()

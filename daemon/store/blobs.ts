@@ -1,9 +1,10 @@
 import { createHash } from 'node:crypto'
 import type Hypercore from 'hypercore'
 import { LRUCache } from 'lru-cache'
-import { WoolError } from '../../protocol/error.ts'
+import { codeOf, messageOf, WoolError } from '../../protocol/error.ts'
 import { MiB } from '../../protocol/limits.ts'
 import { BLOCK_BYTES, CHUNK_BYTES } from '../../protocol/wire.ts'
+import { Hooks } from '../async/hooks.ts'
 import { readAhead } from '../async/read-ahead.ts'
 import type { Log } from '../log.ts'
 import { blockCount, sha512Of } from './content.ts'
@@ -11,6 +12,7 @@ import type { Drives } from './drives.ts'
 import type { Index } from './index-db.ts'
 import type { BlobRef, BlobRow } from './rows.ts'
 import type { Change } from './table.ts'
+import type { Usage } from './usage.ts'
 
 export interface Body extends BlobRef {
   /** A stream fails before its last piece if the bytes turn out to be damaged. */
@@ -22,6 +24,8 @@ const WHOLE_BYTES = 8 * MiB
 
 /** Stored bytes, found by their sha512 and checked against it whenever they come off the disk. */
 export class Blobs {
+  /** With the number of bytes that a compaction would now give back. */
+  readonly freed = new Hooks<[number]>()
   private readonly cache = new LRUCache<string, Buffer>({
     maxSize: CACHE_BYTES,
     sizeCalculation: (bytes) => bytes.length + 256,
@@ -30,6 +34,7 @@ export class Blobs {
   constructor(
     private readonly drives: Drives,
     private readonly index: Index,
+    private readonly usage: Usage,
     private readonly log: Log,
   ) {}
 
@@ -44,10 +49,10 @@ export class Blobs {
   /** For a blob that may be too large to hold in memory. */
   async open(sha512: string): Promise<Body | undefined> {
     const copy = this.cache.has(sha512) ? undefined : (await this.copies(sha512))[0]
-    if (copy && copy.size > WHOLE_BYTES) {
-      return { sha512, size: copy.size, data: () => this.stream(copy) }
-    }
-    const data = await this.read(sha512)
+    const large = copy && copy.size > WHOLE_BYTES
+    const data = large ? undefined : await this.read(sha512)
+    if (large || data) this.usage.touch(sha512)
+    if (large) return { sha512, size: copy.size, data: () => this.stream(copy) }
     return data && { sha512, size: data.length, data }
   }
 
@@ -69,13 +74,20 @@ export class Blobs {
   async chunk(copy: BlobRow, chunk: number): Promise<Buffer | undefined> {
     const from = chunk * CHUNK_BYTES
     if (from >= copy.size) return undefined
+    this.usage.touch(copy.sha512)
     const cached = this.cache.get(copy.sha512)
-    if (cached) return cached.subarray(from, from + CHUNK_BYTES)
-    return this.blocks(
-      copy,
-      from / BLOCK_BYTES,
-      blockCount(Math.min(from + CHUNK_BYTES, copy.size)),
-    )
+    return cached ? cached.subarray(from, from + CHUNK_BYTES) : this.storedChunk(copy, chunk)
+  }
+
+  /** Reads a copy off the disk, and drops it if it does not match its hash. */
+  async isSound(copy: BlobRow): Promise<boolean> {
+    try {
+      for await (const _ of this.stream(copy));
+      return true
+    } catch (error) {
+      if (codeOf(error) === 'DAMAGED_CONTENT') return false
+      throw error
+    }
   }
 
   /** Keeps bytes that were just stored at hand for the client who is about to ask. */
@@ -84,31 +96,47 @@ export class Blobs {
   }
 
   async remove(copy: BlobRow): Promise<void> {
-    await this.index.write(this.index.blobs.delete(keyOf(copy)))
+    await this.unlist(copy)
     await this.withCore(copy, (core) => core.clear(copy.start, copy.start + blockCount(copy.size)))
+    if (!(await this.has(copy.sha512))) await this.usage.forget(copy.sha512)
+    await this.freed.run(copy.size)
   }
 
   private async *stream(copy: BlobRow): AsyncGenerator<Buffer> {
     const hash = createHash('sha512')
     const count = Math.ceil(copy.size / CHUNK_BYTES)
     let left = count
-    for await (const chunk of readAhead(count, 4, (index) => this.chunk(copy, index))) {
-      if (chunk) hash.update(chunk)
-      if (!chunk || (--left === 0 && hash.digest('hex') !== copy.sha512)) {
-        await this.forgetDamaged(copy)
-        throw new WoolError('DAMAGED_CONTENT', {
-          problem: 'The stored copy was damaged, and has been dropped.',
-          next: 'Ask again to have it fetched anew.',
-        })
+    const release = this.usage.hold(copy.sha512)
+    try {
+      for await (const chunk of readAhead(count, 4, (index) => this.storedChunk(copy, index))) {
+        if (chunk) hash.update(chunk)
+        if (!chunk || (--left === 0 && hash.digest('hex') !== copy.sha512)) {
+          await this.forgetDamaged(copy)
+          throw new WoolError('DAMAGED_CONTENT', {
+            problem: 'The stored copy was damaged, and has been dropped.',
+            next: 'Ask again to have it fetched anew.',
+          })
+        }
+        yield chunk
       }
-      yield chunk
+    } finally {
+      release()
     }
+  }
+
+  private storedChunk(copy: BlobRow, chunk: number): Promise<Buffer | undefined> {
+    const from = chunk * CHUNK_BYTES
+    return this.blocks(
+      copy,
+      from / BLOCK_BYTES,
+      blockCount(Math.min(from + CHUNK_BYTES, copy.size)),
+    )
   }
 
   private blocks(copy: BlobRow, from: number, to: number): Promise<Buffer | undefined> {
     return this.withCore(copy, async (core) => {
       const read = (_: unknown, i: number): Promise<Buffer | null> =>
-        core.get(copy.start + from + i, { wait: false })
+        core.get(copy.start + from + i, { wait: false }).catch(nullIfCorrupt)
       const blocks = await Promise.all(Array.from({ length: to - from }, read))
       return blocks.every((block) => block !== null) ? Buffer.concat(blocks) : undefined
     })
@@ -130,8 +158,19 @@ export class Blobs {
 
   private async forgetDamaged(copy: BlobRow): Promise<void> {
     this.log.warn({ sha512: copy.sha512 }, 'dropped a damaged copy')
-    await this.index.write(this.index.blobs.delete(keyOf(copy)))
+    await this.unlist(copy)
   }
+
+  private unlist(copy: BlobRow): Promise<void> {
+    this.cache.delete(copy.sha512)
+    return this.index.write(this.index.blobs.delete(keyOf(copy)))
+  }
+}
+
+/** RocksDB has checksums of its own, and throws when one fails. */
+function nullIfCorrupt(error: unknown): null {
+  if (/corruption|checksum|crc mismatch|batch was not applied/i.test(messageOf(error))) return null
+  throw error
 }
 
 export function blobChange(index: Index, copy: BlobRow): Change {

@@ -1,9 +1,11 @@
 import type Hypercore from 'hypercore'
 import type { BlobId } from 'hyperdrive'
+import { Hooks } from '../async/hooks.ts'
 import { blobChange } from './blobs.ts'
 import { blockCount, type Content } from './content.ts'
 import type { Drives, OpenDrive } from './drives.ts'
 import type { Index } from './index-db.ts'
+import type { Room } from './room.ts'
 import type { DriveRole, DriveRow, PackumentRow, TarballRow } from './rows.ts'
 import type { Change } from './table.ts'
 
@@ -38,20 +40,27 @@ const BLOCKS_PER_APPEND = 64
  * so the files that arrive during one write all go into the next.
  */
 export class DriveWriter {
+  /** With the number of bytes added. */
+  readonly grown = new Hooks<[number]>()
   private readonly queues = new Map<string, Job[]>()
 
   constructor(
     private readonly drives: Drives,
     private readonly index: Index,
+    private readonly room: Room,
   ) {}
 
   async put(role: DriveRole, files: NewFile[]): Promise<Written> {
     const drive = await this.drives.own(role)
-    return new Promise((resolve, reject) => {
+    const bytes = files.reduce((sum, { content }) => sum + content.size, 0)
+    this.room.claim(bytes)
+    const written = await new Promise<Written>((resolve, reject) => {
       const queue = this.queues.get(drive.key)
       if (queue) queue.push({ files, resolve, reject })
       else void this.drain(drive, [{ files, resolve, reject }])
     })
+    await this.grown.run(bytes)
+    return written
   }
 
   private async drain(drive: DriveRow, queue: Job[]): Promise<void> {

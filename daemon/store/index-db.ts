@@ -1,6 +1,8 @@
 import { Level } from 'level'
 import { newerFormat } from '../../protocol/error.ts'
+import { KiB } from '../../protocol/limits.ts'
 import type { Claim } from '../../protocol/records/schema.ts'
+import { diskFull, isDiskFull, type Room } from './room.ts'
 import type {
   BlobRow,
   CursorRow,
@@ -14,7 +16,9 @@ import { type Change, type Database, Table } from './table.ts'
 
 export const INDEX_FORMAT = 1
 
-/** Look-up tables in level. Nothing lives here alone: the drives and feeds can rebuild it all. */
+const ROOM_BYTES = 256 * KiB
+
+/** Look-up tables in level. The drives and feeds can rebuild all but `uses` and `cursors`. */
 export class Index {
   /** By name: `format`, `untrusted-bytes`, and `indexed` with a feed's label. */
   readonly counters: Table<number>
@@ -24,6 +28,8 @@ export class Index {
   readonly cores: Table<{ key: string; drive: string }>
   /** By sha512, drive and start. */
   readonly blobs: Table<BlobRow>
+  /** By sha512: when it was last wanted. */
+  readonly uses: Table<number>
   /** By upstream, name and version. */
   readonly tarballs: Table<TarballRow>
   /** By upstream and name. */
@@ -43,11 +49,17 @@ export class Index {
   /** By the key of a peer's feed. */
   readonly cursors: Table<CursorRow>
 
-  private constructor(private readonly db: Database) {
+  private torn = false
+
+  private constructor(
+    private readonly db: Database,
+    private readonly room: Room,
+  ) {
     this.counters = new Table(db, 'counters')
     this.drives = new Table(db, 'drives')
     this.cores = new Table(db, 'cores')
     this.blobs = new Table(db, 'blobs')
+    this.uses = new Table(db, 'uses')
     this.tarballs = new Table(db, 'tarballs')
     this.packuments = new Table(db, 'packuments')
     this.records = new Table(db, 'records')
@@ -59,10 +71,10 @@ export class Index {
     this.cursors = new Table(db, 'cursors')
   }
 
-  static async open(folder: string): Promise<Index> {
+  static async open(folder: string, room: Room): Promise<Index> {
     const db: Database = new Level(folder, { valueEncoding: 'json' })
     await db.open()
-    const index = new Index(db)
+    const index = new Index(db, room)
     const format = (await index.counters.get('format')) ?? 0
     if (format <= INDEX_FORMAT) return index
     await db.close()
@@ -70,8 +82,19 @@ export class Index {
   }
 
   /** All or none. */
-  write(...changes: Change[]): Promise<void> {
-    return this.db.batch(changes)
+  async write(...changes: Change[]): Promise<void> {
+    // level would lose whatever came after a half-written change, when it next opens.
+    if (this.torn) throw diskFull('filled up, and nothing more is stored until the daemon restarts')
+    this.room.require(ROOM_BYTES)
+    await this.db.batch(changes).catch((error: unknown) => {
+      this.torn ||= isDiskFull(error)
+      throw error
+    })
+  }
+
+  /** Resolves once all earlier writes would survive a power cut. */
+  sync(): Promise<void> {
+    return this.db.batch([this.counters.put(['format'], INDEX_FORMAT)], { sync: true })
   }
 
   clear(): Promise<void> {

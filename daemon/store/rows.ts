@@ -49,8 +49,10 @@ export interface PackumentRow {
   publishedAt: number
   dependsOn: string[]
   restricted: boolean
-  /** It came from a teammate, so any unusual tarball links of the upstream's are lost. */
+  /** It did not come straight from the upstream, so any unusual tarball links of that are lost. */
   secondHand: boolean
+  /** Published to a registry whose storage was imported. No upstream has it, or is asked. */
+  local: boolean
 }
 
 export interface ReleaseRow {

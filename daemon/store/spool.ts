@@ -5,8 +5,11 @@ import { WoolError } from '../../protocol/error.ts'
 import { formatBytes, MiB } from '../../protocol/limits.ts'
 import { BLOCK_BYTES } from '../../protocol/wire.ts'
 import { blocksOf, type Content } from './content.ts'
+import { diskFull, isDiskFull } from './room.ts'
 
 const MEMORY_BYTES = 2 * MiB
+/** What may stay in memory while the disk is full. */
+export const UNSTORED_BYTES = 64 * MiB
 const READ_BYTES = 16 * BLOCK_BYTES
 
 /**
@@ -19,6 +22,7 @@ export class Spool implements Content {
   private chunks: Buffer[] = []
   private written = 0
   private file: FileHandle | undefined
+  private spillAt = MEMORY_BYTES
 
   constructor(
     private readonly folder: string,
@@ -44,18 +48,22 @@ export class Spool implements Content {
     this.hash.update(chunk)
     this.chunks.push(chunk)
     this.size += chunk.length
-    if (this.size - this.written > MEMORY_BYTES) await this.spill()
+    if (this.size - this.written <= this.spillAt) return
+    await this.spill().catch((error: unknown) => {
+      if (!isDiskFull(error)) throw error
+      if (this.spillAt === UNSTORED_BYTES) throw diskFull()
+      this.spillAt = UNSTORED_BYTES
+    })
   }
 
   async *blocks(): AsyncGenerator<Buffer> {
-    if (!this.file) return yield* blocksOf(this.joined())
-    await this.spill()
-    for (let at = 0; at < this.size; at += READ_BYTES) {
-      const piece = Buffer.allocUnsafe(Math.min(READ_BYTES, this.size - at))
+    for (let at = 0; this.file && at < this.written; at += READ_BYTES) {
+      const piece = Buffer.allocUnsafe(Math.min(READ_BYTES, this.written - at))
       const { bytesRead } = await this.file.read(piece, 0, piece.length, at)
       if (bytesRead < piece.length) throw new Error('A temporary file was cut short.')
       yield* blocksOf(piece)
     }
+    yield* blocksOf(this.joined())
   }
 
   async bytes(): Promise<Buffer> {
@@ -84,11 +92,15 @@ export class Spool implements Content {
   private async spill(): Promise<void> {
     if (!this.file) {
       const path = join(this.folder, randomUUID())
-      this.file = await open(path, 'ax+', 0o600)
+      this.file = await open(path, 'wx+', 0o600)
       await unlink(path)
     }
-    await this.file.appendFile(this.joined())
-    this.chunks = []
-    this.written = this.size
+    // Whole blocks only, so that those in memory follow on.
+    const pending = this.joined()
+    const length = pending.length - (pending.length % BLOCK_BYTES)
+    const { bytesWritten } = await this.file.write(pending, 0, length, this.written)
+    if (bytesWritten < length) throw diskFull()
+    this.chunks = [pending.subarray(length)]
+    this.written += length
   }
 }

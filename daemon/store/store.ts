@@ -9,11 +9,14 @@ import { coalesce } from '../async/coalesce.ts'
 import type { Log } from '../log.ts'
 import { readState, writeState } from '../state-file.ts'
 import { Blobs } from './blobs.ts'
+import { compact, sizeOnDisk } from './compact.ts'
 import { DriveWriter } from './drive-writer.ts'
 import { Drives } from './drives.ts'
 import { INDEX_FORMAT, Index } from './index-db.ts'
 import { rebuildIndex } from './rebuild-index.ts'
+import { Room } from './room.ts'
 import { Spool } from './spool.ts'
+import { Usage } from './usage.ts'
 
 export interface Store {
   cores: Corestore
@@ -21,35 +24,51 @@ export interface Store {
   drives: Drives
   writer: DriveWriter
   blobs: Blobs
+  usage: Usage
+  room: Room
   /** The daemon's key on the network. It signs its feeds, so it lives and dies with them. */
   identity: KeyPair
   spool(subject: string, limit: number): Spool
   /** Resolves once all that was appended before the call would survive a power cut. */
   sync(): Promise<void>
+  /** Gives the disk back the blocks that were cleared. */
+  compact(liveBytes: number): Promise<void>
+  sizeOnDisk(): Promise<number>
   close(): Promise<void>
 }
 
 export async function openStore(home: Home, log: Log): Promise<Store> {
   await mkdir(home.temporary, { recursive: true })
   const cores = await openCores(home)
-  const index = await openIndex(home, log).catch(async (error: unknown) => {
+  const room = new Room(home.store)
+  const index = await openIndex(home, room, log).catch(async (error: unknown) => {
     await cores.close()
     throw error
   })
   const drives = new Drives(cores, index)
   if ((await index.counters.get('format')) !== INDEX_FORMAT)
     await rebuildIndex(cores, drives, index)
-  const sync = coalesce(() => cores.storage.flush())
+  const usage = new Usage(index)
+  const sync = coalesce(async () => {
+    await cores.storage.flush()
+    room.flushed()
+    await index.sync()
+  })
   return {
     cores,
     index,
     drives,
-    writer: new DriveWriter(drives, index),
-    blobs: new Blobs(drives, index, log),
+    writer: new DriveWriter(drives, index, room),
+    usage,
+    room,
+    blobs: new Blobs(drives, index, usage, log),
     identity: await cores.createKeyPair('identity'),
     spool: (subject, limit) => new Spool(home.temporary, subject, limit),
     sync,
+    compact: (liveBytes) => compact({ cores, room, folder: home.store, liveBytes }),
+    sizeOnDisk: () => sizeOnDisk(home.store),
     async close() {
+      await usage.save()
       await sync().catch(() => {})
       await cores.close()
       await index.close()
@@ -78,13 +97,13 @@ async function openCores(home: Home): Promise<Corestore> {
   }
 }
 
-async function openIndex(home: Home, log: Log): Promise<Index> {
+async function openIndex(home: Home, room: Room, log: Log): Promise<Index> {
   try {
-    return await Index.open(home.index)
+    return await Index.open(home.index, room)
   } catch (error) {
     if (codeOf((error as Error).cause) !== 'LEVEL_CORRUPTION') throw error
     log.warn('the index is damaged, and will be rebuilt')
     await rm(home.index, { recursive: true })
-    return Index.open(home.index)
+    return Index.open(home.index, room)
   }
 }

@@ -3,10 +3,9 @@ import type { StartDaemon } from '../protocol/control.ts'
 import { WoolError } from '../protocol/error.ts'
 
 /** Loads the daemon only once that is known to be safe. */
-export const startDaemon: StartDaemon = async (launch) => {
+export async function loadDaemon(): Promise<StartDaemon> {
   checkNativeModules()
-  const daemon = await import('./daemon.ts')
-  return daemon.startDaemon(launch)
+  return (await import('./daemon.ts')).startDaemon
 }
 
 /**

@@ -1,0 +1,54 @@
+import { statfsSync } from 'node:fs'
+import { codeOf, messageOf, WoolError } from '../../protocol/error.ts'
+import { formatBytes, MiB } from '../../protocol/limits.ts'
+
+/** Left for the log, the index and everyone else: this much, or a twentieth of a small disk. */
+const RESERVE_BYTES = 128 * MiB
+/** RocksDB holds up to this much in its journal, and needs as much again to move it out. */
+const JOURNAL_BYTES = 64 * MiB
+
+/** Refuses a write that might not fit, as the databases cope with that better than with a failed one. */
+export class Room {
+  private journalled = 0
+
+  constructor(private readonly folder: string) {}
+
+  get freeBytes(): number {
+    const { bavail, bsize } = statfsSync(this.folder)
+    return bavail * bsize
+  }
+
+  claim(bytes: number): void {
+    const { blocks, bsize } = statfsSync(this.folder)
+    const journalled = Math.min(JOURNAL_BYTES, this.journalled + bytes)
+    this.require(Math.min(RESERVE_BYTES, (blocks * bsize) / 20) + journalled + bytes)
+    this.journalled = journalled
+  }
+
+  require(bytes: number): void {
+    const free = this.freeBytes
+    if (free >= bytes) return
+    throw diskFull(`has ${formatBytes(free)} free, and this needs ${formatBytes(bytes)}`)
+  }
+
+  /** The journal has been emptied. */
+  flushed(): void {
+    this.journalled = 0
+  }
+}
+
+/** Knows the system's word for it, and those of RocksDB and level. */
+export function isDiskFull(error: unknown): boolean {
+  return (
+    ['DISK_FULL', 'ENOSPC', 'EDQUOT'].includes(codeOf(error) ?? '') ||
+    (!(error instanceof WoolError) && /no space left|quota exceeded/i.test(messageOf(error)))
+  )
+}
+
+export function diskFull(state = 'is full'): WoolError {
+  return new WoolError('DISK_FULL', {
+    problem: `The disk that holds $WOOL_HOME ${state}.`,
+    next: 'Free some space. To drop every mirrored package that is not pinned:',
+    command: 'wool gc --max-size 0',
+  })
+}
