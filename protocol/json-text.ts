@@ -5,7 +5,10 @@ import { WoolError } from './error.ts'
 export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be'
 
 export function parseJsonFile(bytes: Uint8Array, file: string): unknown {
-  const text = decodeText(bytes, file)
+  return parseJsonText(decodeText(bytes, file), file)
+}
+
+export function parseJsonText(text: string, file: string): unknown {
   try {
     return JSON.parse(text)
   } catch {

@@ -12,6 +12,7 @@ export const LIMITS = {
   recordBytes: 256 * KiB,
   requestBodyBytes: MiB,
   redirects: 5,
+  lockfileBytes: 32 * MiB,
 
   questionBytes: 64 * KiB,
   answerBytes: 4 * MiB,

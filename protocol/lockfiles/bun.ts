@@ -1,0 +1,37 @@
+/**
+ * bun.lock: JSON with trailing commas. A registry package is `["name@version", url, details,
+ * integrity]`, where an empty URL stands for the configured registry. No other kind has a URL there.
+ */
+import { isObject } from '../packument/document.ts'
+import { Entry } from './entry.ts'
+import { Findings } from './findings.ts'
+import { formatAt, type Tree } from './source.ts'
+import { splitSpec, whyNotRegistry } from './spec.ts'
+
+export function scanBun(tree: Tree): Findings {
+  formatAt(tree, ['lockfileVersion'], tree.root.lockfileVersion, [0, 3])
+  const findings = new Findings('bun', tree)
+  for (const [, entry] of Entry.rootOf(tree).get('packages').children()) {
+    const { name, spec } = splitSpec(entry.get(0).text() ?? '')
+    if (/^(?:workspace|root):/.test(spec)) continue
+    const linkOnly = [1, 2].some((index) => {
+      const details = entry.get(index).value
+      return isObject(details) && details.bundled === true
+    })
+    const reason = whyNotRegistry(spec)
+    if (reason) {
+      if (!linkOnly) findings.skip(name, spec, reason)
+      continue
+    }
+    const url = entry.get(1)
+    findings.add({
+      name,
+      version: spec,
+      integrity: entry.get(3).text(),
+      link: { url: url.text() ?? '', span: url.span },
+      linkOnly,
+      span: entry.span,
+    })
+  }
+  return findings
+}

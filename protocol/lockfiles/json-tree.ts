@@ -1,0 +1,41 @@
+import { visit } from 'jsonc-parser'
+import { parseJsonText } from '../json-text.ts'
+import { isObject } from '../packument/document.ts'
+import { damaged, type Path, type Source, type Span, type Tree } from './source.ts'
+
+export function parseJsonTree(source: Source): Tree {
+  const value = withinStack(source, () => parseJsonText(source.text, source.file))
+  // Only an error or a rewrite asks for a place, and finding them costs far more than parsing.
+  let spans: Map<string, Span> | undefined
+  return {
+    ...source,
+    root: isObject(value) ? value : {},
+    spanOf(path) {
+      spans ??= withinStack(source, () => findSpans(source.text))
+      return spans.get(JSON.stringify(path))
+    },
+  }
+}
+
+/** Of a table or a list, only the opening bracket. */
+function findSpans(text: string): Map<string, Span> {
+  const spans = new Map<string, Span>()
+  const note = (start: number, length: number, _line: number, _column: number, at: () => Path) => {
+    spans.set(JSON.stringify(at()), { start, end: start + length })
+  }
+  visit(
+    text,
+    { onObjectBegin: note, onArrayBegin: note, onLiteralValue: (_, ...place) => note(...place) },
+    { allowTrailingComma: true },
+  )
+  return spans
+}
+
+/** jsonc-parser recurses. */
+function withinStack<T>(source: Source, parse: () => T): T {
+  try {
+    return parse()
+  } catch (error) {
+    throw error instanceof RangeError ? damaged(source, 'nests too deeply') : error
+  }
+}

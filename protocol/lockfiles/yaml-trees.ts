@@ -1,0 +1,35 @@
+import { type Document, isNode, parseAllDocuments } from 'yaml'
+import { messageOf } from '../error.ts'
+import { isObject } from '../packument/document.ts'
+import { damaged, type Source, type Tree } from './source.ts'
+
+/** One tree for each document. Every scalar is text, so `1.10` stays as it is written. */
+export function parseYamlTrees(source: Source): Tree[] {
+  // The check for repeated keys takes time that grows with the square of the packages.
+  const documents = parseAllDocuments(source.text, {
+    schema: 'failsafe',
+    uniqueKeys: false,
+    prettyErrors: false,
+    logLevel: 'silent',
+  })
+  return documents.flatMap((document) => {
+    const root = toValue(source, document)
+    if (!root) return []
+    if (!isObject(root)) throw damaged(source, 'should have a table', document.range[0])
+    const spanOf: Tree['spanOf'] = (path) => {
+      const node = document.getIn(path, true)
+      return isNode(node) && node.range ? { start: node.range[0], end: node.range[1] } : undefined
+    }
+    return [{ ...source, root, spanOf }]
+  })
+}
+
+function toValue(source: Source, document: Document): unknown {
+  const [error] = document.errors
+  if (error) throw damaged(source, `is not valid YAML (${error.message})`, error.pos[0])
+  try {
+    return document.toJS()
+  } catch (cause) {
+    throw damaged(source, `is not valid YAML (${messageOf(cause)})`)
+  }
+}
