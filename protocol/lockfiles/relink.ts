@@ -1,0 +1,162 @@
+/** Points a lockfile's tarball URLs at wool or at the upstream, and keeps every other byte. */
+import { detectEncoding } from '../json-text.ts'
+import { splitNpmName, versionOfTarball } from '../names.ts'
+import { DEFAULT_PORT, isLoopback, parseRegistryUrl } from '../settings.ts'
+import type { Findings, Link, LockfileKind } from './findings.ts'
+import { scanLockfile } from './scan.ts'
+import type { Span } from './source.ts'
+
+export type Direction = 'upstream' | 'wool'
+
+interface Upstream {
+  url: string
+  scopes: readonly string[]
+}
+
+/** Every address ends with a slash. */
+export interface Routes {
+  wool: string
+  /** The default one first. */
+  upstreams: readonly [Upstream, ...Upstream[]]
+  /** The trusted ones, whose packages no upstream has. */
+  namespaces: readonly string[]
+  /** Further addresses that the user says serve the same packages. */
+  from: readonly string[]
+  /** npm's default, for which bun writes no URL. */
+  publicRegistry: string
+}
+
+/** Packages, as `name@version`, that were left as they are for one reason. */
+export interface Left {
+  reason: 'wool-only' | 'shadowed' | 'unusual-url' | 'other-registry'
+  /** For `other-registry`. */
+  registry?: string
+  packages: string[]
+}
+
+export interface Relinked {
+  kind: LockfileKind
+  bytes: Uint8Array
+  /** As `name@version`. */
+  changed: string[]
+  left: Left[]
+}
+
+type Why = Omit<Left, 'packages'>
+
+interface Edit extends Span {
+  url: string
+}
+
+export function relinkLockfile(
+  bytes: Uint8Array,
+  file: string,
+  to: Direction,
+  routes: Routes,
+): Relinked {
+  const findings = scanLockfile(bytes, file)
+  const edits = new Map<number, Edit>()
+  const changed = new Set<string>()
+  const left = new Map<string, Why & { packages: Set<string> }>()
+  const leave = (spec: string, why: Why): void => {
+    const key = why.registry ?? why.reason
+    left.set(key, { ...why, packages: (left.get(key)?.packages ?? new Set<string>()).add(spec) })
+  }
+  for (const link of findings.links) {
+    const spec = `${link.name}@${link.version}`
+    const outcome = route(link, findings.kind, to, routes)
+    if (outcome === link.url) continue
+    const span = typeof outcome === 'string' && link.span()
+    if (span) {
+      edits.set(span.start, { ...span, url: outcome })
+      changed.add(spec)
+    } else {
+      leave(spec, typeof outcome === 'string' ? { reason: 'unusual-url' } : outcome)
+    }
+  }
+  if (to === 'upstream') {
+    // With or without a URL, these will not install where there is no wool.
+    const linked = new Set([...left.values()].flatMap(({ packages }) => [...packages]))
+    for (const { name, version } of findings.packages) {
+      const spec = `${name}@${version}`
+      if (isWoolOnly(name, routes) && !linked.has(spec)) leave(spec, { reason: 'wool-only' })
+    }
+  }
+  return {
+    kind: findings.kind,
+    bytes: edits.size > 0 ? applyEdits(bytes, findings, [...edits.values()]) : bytes,
+    changed: [...changed],
+    left: [...left.values()].map((group) => ({ ...group, packages: [...group.packages] })),
+  }
+}
+
+/** The URL that a link should have, or why it must stay as it is. */
+function route(link: Link, kind: LockfileKind, to: Direction, routes: Routes): string | Why {
+  const parts = splitLink(link)
+  // The URL could not be worked out again on the way back, and it is not one of wool's.
+  if (!parts) return to === 'wool' ? { reason: 'unusual-url' } : link.url
+  const { registry, rest } = parts
+  const upstream = upstreamOf(link.name, routes)
+  const isOurs = isWool(registry, routes.wool) || routes.from.includes(registry)
+  if (isWoolOnly(link.name, routes)) {
+    // An upstream's package of the same name is another package, which wool would not serve.
+    if (registry === upstream) return { reason: 'shadowed' }
+    if (isOurs && to === 'upstream') return { reason: 'wool-only' }
+  }
+  const target = to === 'wool' ? routes.wool : upstream
+  if (registry === target) return link.url
+  if (!isOurs && registry !== upstream) return { reason: 'other-registry', registry }
+  return kind === 'bun' && target === routes.publicRegistry ? '' : target + rest
+}
+
+/** `registry` + `name/-/file.tgz#hash`. Some registries escape a scope's slash, or repeat the scope. */
+function splitLink({ name, version, url }: Link): { registry: string; rest: string } | undefined {
+  const [address = ''] = url.split('#')
+  for (const spelling of [name, name.replace('/', '%2f'), name.replace('/', '%2F')]) {
+    const at = address.lastIndexOf(`/${spelling}/-/`) + 1
+    const registry = parseRegistryUrl(address.slice(0, at))
+    const file = address.slice(at + `${spelling}/-/`.length).replace(/^@[^/]+\//, '')
+    if (registry && versionOfTarball(name, file) === version)
+      return { registry, rest: url.slice(at) }
+  }
+  return undefined
+}
+
+/** This daemon under any name for loopback, or anyone's on wool's usual port. */
+function isWool(registry: string, wool: string): boolean {
+  const { protocol, hostname, port, pathname } = new URL(registry)
+  if (protocol !== 'http:' || pathname !== '/') return false
+  const isHere = registry === wool || (isLoopback(hostname) && port === new URL(wool).port)
+  return isHere || port === String(DEFAULT_PORT)
+}
+
+function isWoolOnly(name: string, { namespaces }: Routes): boolean {
+  return namespaces.includes(splitNpmName(name)?.namespace ?? '')
+}
+
+function upstreamOf(name: string, { upstreams }: Routes): string {
+  const scope = splitNpmName(name)?.namespace ?? ''
+  return (upstreams.find(({ scopes }) => scopes.includes(scope)) ?? upstreams[0]).url
+}
+
+function applyEdits(bytes: Uint8Array, { source: { text } }: Findings, edits: Edit[]): Uint8Array {
+  let edited = ''
+  let done = 0
+  for (const { start, end, url } of edits.sort((a, b) => a.start - b.start)) {
+    edited += text.slice(done, start) + quoteLike(text.charAt(start), url)
+    done = end
+  }
+  const encoding = detectEncoding(bytes)
+  const encode = (content: string): Buffer => {
+    const encoded = Buffer.from(content, encoding === 'utf-8' ? 'utf8' : 'utf16le')
+    return encoding === 'utf-16be' ? encoded.swap16() : encoded
+  }
+  const byteOrderMark = bytes.subarray(0, bytes.length - encode(text).length)
+  return Buffer.concat([byteOrderMark, encode(edited + text.slice(done))])
+}
+
+/** YAML needs quotes for an IPv6 address, where it had none for a name. */
+function quoteLike(first: string, url: string): string {
+  if (first === '"') return JSON.stringify(url)
+  return first === "'" || /[[\]{},]/.test(url) ? `'${url.replaceAll("'", "''")}'` : url
+}
