@@ -13,6 +13,19 @@ export async function confirm(question: string): Promise<void> {
   if (answer !== true) throw declined()
 }
 
+/** For a question that `--yes` may answer. */
+export async function confirmOrdinary(
+  { yes, interactive }: Context,
+  question: string,
+): Promise<void> {
+  if (yes) return
+  if (interactive) return confirm(question)
+  throw new WoolError('DECLINED', {
+    problem: `There is no terminal to ask on: ${question}`,
+    next: 'Nothing was changed. Add --yes to go ahead.',
+  })
+}
+
 export async function askPassphrase(context: Context, namespace: string): Promise<string> {
   return fromEnvironment(context) ?? hidden(`Passphrase for ${namespace}`)
 }

@@ -7,10 +7,11 @@ import { formatAddress } from '../protocol/settings.ts'
 import { Bell } from './async/bell.ts'
 import { diagnose } from './diagnose.ts'
 import { lockHome } from './home-lock.ts'
-import { controlRoutes } from './http/control-routes.ts'
 import { Gate } from './http/gate.ts'
+import { serveNpm } from './http/npm-routes.ts'
+import { runOperation } from './http/operation.ts'
+import { operations } from './http/operations.ts'
 import { HttpServer } from './http/server.ts'
-import { Sources } from './http/sources.ts'
 import { type Log, openLog } from './log.ts'
 import { type Network, openNetwork } from './network/network.ts'
 import { openServices, type Services } from './services.ts'
@@ -67,7 +68,7 @@ export async function startDaemon(launch: Launch): Promise<RunningDaemon> {
 
 async function open({ launch, home, log, defer, stop }: Start): Promise<string> {
   const { settings, overrides, version } = launch
-  const store = await openStore(home, log)
+  const store = await openStore(home, log, launch.salvage)
   defer(() => store.close())
 
   const gate = await Gate.open(home.token, settings.host)
@@ -82,6 +83,8 @@ async function open({ launch, home, log, defer, stop }: Start): Promise<string> 
   defer(() => mirrors.close())
   defer(() => follower.close())
 
+  // Whatever a copied store appended would fork the original's drives.
+  if (launch.salvage) peers.on('link', (peer) => peer.close())
   const lastPeerPort = await peerPortOfLastRun(home)
   const network = await openNetwork({
     settings,
@@ -114,9 +117,15 @@ async function open({ launch, home, log, defer, stop }: Start): Promise<string> 
     upstreams: launch.upstreams.map(({ url, scopes, share }) => ({ url, scopes, share })),
     inTeam: membership.team !== undefined,
   })
+  const handlers = operations(services, {
+    status,
+    stop,
+    diagnose: () => diagnose(services, network),
+  })
+  const npmContext = { ...services, gate }
   http.serve({
-    sources: new Sources(services),
-    control: controlRoutes(services, { status, stop, diagnose: () => diagnose(services, network) }),
+    npm: (visit) => serveNpm(npmContext, visit),
+    control: (operation, visit) => runOperation(handlers, operation, visit),
     clientsLeft: () => mirrors.clientsLeft(),
   })
   const presence: Omit<Presence, 'format'> = {
@@ -131,6 +140,7 @@ async function open({ launch, home, log, defer, stop }: Start): Promise<string> 
 
   void keepTopics(services, network)
   void follower.resume()
+  void services.dependencies.update()
   setTimeout(() => mirrors.open(), GREETING_MS).unref()
   return url
 }

@@ -11,12 +11,23 @@ export interface Document {
   notice?: string
 }
 
+export interface Listing {
+  form: Form
+  /** Where the client reached us, and so where tarball links point. */
+  origin: string
+  /** Lists the versions that were yanked or removed, for a client that only follows a lockfile. */
+  withdrawnToo?: boolean
+}
+
 /** Where a name's packages come from: a mirrored upstream, or a wool namespace. Never both. */
 export interface PackageSource {
-  /** `origin` is where the client reached us, and so where tarball links point. */
-  packument(name: string, form: Form, origin: string): Promise<Document>
+  packument(name: string, listing: Listing): Promise<Document>
   manifest(name: string, versionOrTag: string, origin: string): Promise<Document>
   tarball(name: string, version: string): Promise<Body>
+  /** Gets onto the disk all that an install of it needs. Resolves to the tarball's sha512. */
+  hold(name: string, version: string): Promise<string>
+  /** Asks nobody else. */
+  isHeld(name: string, version: string): Promise<boolean>
 }
 
 /** Weak, as it stands for both the gzipped and the plain bytes. */

@@ -1,6 +1,7 @@
 import type { Launch } from '../protocol/control.ts'
 import type { Home } from '../protocol/home.ts'
 import { encodeId } from '../protocol/ids.ts'
+import { namespaceOf } from '../protocol/records/verdict.ts'
 import { within } from './async/within.ts'
 import { FeedReader } from './gossip/feed-reader.ts'
 import { Feeds } from './gossip/feeds.ts'
@@ -15,17 +16,27 @@ import { Membership } from './network/membership.ts'
 import { PeerBlobs } from './network/peer-blobs.ts'
 import { Peers } from './network/peers.ts'
 import { Seeder } from './network/seeder.ts'
+import { FollowedDependencies } from './prefetch/followed-dependencies.ts'
 import { Pins } from './prefetch/pins.ts'
+import { Prefetcher } from './prefetch/prefetcher.ts'
+import { Approvals } from './registry/approvals.ts'
 import { Catalog } from './registry/catalog.ts'
 import { Follower } from './registry/follower.ts'
 import { Namespaces } from './registry/namespaces.ts'
+import { NpmWriter } from './registry/npm-writer.ts'
 import { Publisher } from './registry/publisher.ts'
 import { ReleaseFetcher } from './registry/release-fetcher.ts'
 import { Trust } from './registry/trust.ts'
+import { Sources } from './sources.ts'
 import type { Store } from './store/store.ts'
 import { Collector } from './upkeep/collector.ts'
 
 export interface Services {
+  store: Store
+  feeds: Feeds
+  sources: Sources
+  approvals: Approvals
+  npmWriter: NpmWriter
   membership: Membership
   peers: Peers
   ledger: Ledger
@@ -39,6 +50,8 @@ export interface Services {
   stores: MirrorStores
   workers: PackumentWorkers
   pins: Pins
+  prefetcher: Prefetcher
+  dependencies: FollowedDependencies
   collector: Collector
 }
 
@@ -101,13 +114,31 @@ export async function openServices({
   const catalog = new Catalog(ledger, trust, fetcher, store.blobs, peers, gossip)
   const publisher = new Publisher(store, ledger, gossip, peerBlobs, log)
   const follower = new Follower(ledger, trust, fetcher, log)
+  const sources = new Sources({
+    mirrors,
+    catalog,
+    trust,
+    namespaces,
+    ledger,
+    gossip,
+    peers,
+    membership,
+  })
+  const approvals = new Approvals()
+  const npmWriter = new NpmWriter({ trust, ledger, catalog, publisher, approvals, mirrors })
+  const prefetcher = new Prefetcher({ store, sources, workers, pins, origin })
+  const dependencies = new FollowedDependencies({ trust, ledger, pins, prefetcher, log })
 
   ledger.grown.add(() => gossip.announce())
   ledger.grown.add((bodies) => follower.notice(bodies))
+  ledger.grown.add((bodies) => {
+    if (bodies.some((body) => trust.follows(namespaceOf(body)))) void dependencies.update()
+  })
   gossip.caughtUp.add((feed) => feed === 'team' && namespaces.adoptTeammates())
   gossip.caughtUp.add(() => within(follower.idle(), FOLLOW_MS))
   trust.changed.add(() => void gossip.reconsider())
   peers.on('met', () => follower.fetchWanted())
+  peers.on('met', (peer) => peer.isTeammate && dependencies.update())
 
   const settleTeam = async (): Promise<void> => {
     await namespaces.endorseOwn()
@@ -117,6 +148,11 @@ export async function openServices({
   await settleTeam()
 
   return {
+    store,
+    feeds,
+    sources,
+    approvals,
+    npmWriter,
     membership,
     peers,
     ledger,
@@ -130,6 +166,8 @@ export async function openServices({
     stores,
     workers,
     pins,
+    prefetcher,
+    dependencies,
     collector: new Collector({ store, stores, pins }, launch.settings.maxSize, log),
   }
 }

@@ -12,7 +12,7 @@ export const CONTROL_PATH = '/-/wool/control/v1/'
 
 type Nothing = Record<string, never>
 
-export interface Operations {
+export interface Operations extends HoldingOperations {
   status: { input: Nothing; output: Status }
   stop: { input: Nothing; output: Nothing }
   diagnose: { input: Nothing; output: Diagnosis }
@@ -25,16 +25,31 @@ export interface Operations {
   trust: { input: { name: string; id: string }; output: { heard: boolean } }
   untrust: { input: { name: string }; output: { id: string } }
   'release.versions': { input: PackageRef; output: string[] }
-  /** The body is the tarball, and the input goes in the query. */
   'release.stage': { input: PackageRef & { version: string }; output: Release['drive'] }
   'release.publish': { input: { release: SignedRecord }; output: Reach }
+  otp: { input: { seeds: Seeds[] }; output: { code: string; seconds: number } }
+}
+
+export interface HoldingOperations {
   'mirror.follow': { input: { namespace: string }; output: Followed }
   'mirror.unfollow': { input: { namespace: string }; output: Nothing }
+  'mirror.pin': { input: { what: string; packages: Wanted[] }; output: Prefetched }
+  'mirror.pinClosure': { input: { what: string; name: string; range: string }; output: Prefetched }
+  'mirror.unpin': { input: { what: string }; output: Nothing }
+  'mirror.progress': { input: { what: string }; output: Progress | null }
+  'mirror.list': { input: Nothing; output: (Followed | Pinned)[] }
+  /** The reply is the bundle. `only` names pins. */
+  'bundle.export': { input: { only?: string[] }; output: null }
+  /** With no `pinAs` it is a restore. */
+  'bundle.import': { input: { pinAs?: string }; output: Imported }
   gc: { input: { maxSize?: number; dryRun?: boolean }; output: Collected }
-  'mirror.list': { input: Nothing; output: Followed[] }
+  verify: { input: { dryRun?: boolean }; output: Verified }
 }
 
 export type Operation = keyof Operations
+/** The body of these is bytes, and their input goes in the query. */
+export const UPLOADS = ['release.stage', 'bundle.import'] as const
+export type Upload = (typeof UPLOADS)[number]
 export type Input<O extends Operation> = Operations[O]['input']
 export type Output<O extends Operation> = Operations[O]['output']
 
@@ -42,6 +57,13 @@ export interface PackageRef {
   /** The namespace's id. */
   namespace: string
   package: string
+}
+
+/** A namespace's id, and the seeds of its two keys as hex. */
+export interface Seeds {
+  namespace: string
+  device: string
+  approval: string
 }
 
 export interface Status {
@@ -111,10 +133,58 @@ export interface Reach {
 }
 
 export interface Followed {
+  /** As `name/*`. */
+  what: string
   namespace: string
   releases: number
   /** As `@ns/name@version`: releases that are known and not yet held. */
   missing: string[]
+  missingDependencies: string[]
+}
+
+export interface Wanted {
+  name: string
+  version: string
+  sha512?: string
+}
+
+export interface Pinned {
+  /** A lockfile's path, `name@range`, or what was imported. */
+  what: string
+  packages: number
+  /** As `name@version`. */
+  missing: string[]
+}
+
+export interface Prefetched extends Pinned {
+  failures: Trouble[]
+  unmirrorable: Trouble[]
+}
+
+export interface Progress {
+  done: number
+  total: number
+}
+
+/** Why one of many things was left undone. */
+export interface Trouble {
+  what: string
+  cause: string
+}
+
+export interface Imported {
+  packuments: number
+  tarballs: number
+  refused: Trouble[]
+  /** Namespaces that came with it, and that this machine does not serve. */
+  untrusted: { name: string; id: string }[]
+}
+
+export interface Verified {
+  checked: number
+  bytes: number
+  damaged: string[]
+  unrepaired: Trouble[]
 }
 
 export interface ErrorBody {
@@ -133,6 +203,8 @@ export interface Launch {
   /** The flags and variables behind `settings`, which `wool daemon restart` uses again. */
   overrides: SettingTexts
   version: string
+  /** Opens a store that was copied, only to read it out. No peer is let in. */
+  salvage?: boolean
 }
 
 /** What a daemon writes to `daemon.json` once it serves. It is live only while the lock is held. */

@@ -11,8 +11,17 @@ export const LIMITS = {
   jsonDepth: 128,
   recordBytes: 256 * KiB,
   requestBodyBytes: MiB,
+  /** A publish less its tarball, or an edited packument. */
+  editBytes: 16 * MiB,
+  /** An audit, or the answer to one or to a search. After decompression. */
+  relayedBytes: 32 * MiB,
   redirects: 5,
   lockfileBytes: 32 * MiB,
+
+  unpackedBytes: 4 * GiB,
+  filesInTarball: 250_000,
+  packageJsonBytes: 4 * MiB,
+  packagesInClosure: 20_000,
 
   questionBytes: 64 * KiB,
   answerBytes: 4 * MiB,

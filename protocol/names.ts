@@ -39,6 +39,12 @@ export function joinNpmName({ namespace, name }: PackageName): string {
   return `@${namespace}/${name}`
 }
 
+/** `name@spec`, where the name may have an `@` of its own. The spec is empty if there is none. */
+export function splitSpec(text: string): { name: string; spec: string } {
+  const at = text.indexOf('@', 1)
+  return at < 0 ? { name: text, spec: '' } : { name: text.slice(0, at), spec: text.slice(at + 1) }
+}
+
 /** The conventional path, which pnpm and yarn leave out of their lockfiles. */
 export function tarballPath(npmName: string, version: string): string {
   return `${npmName}/-/${baseName(npmName)}-${version}.tgz`

@@ -1,6 +1,7 @@
 /** What a release takes from a `package.json`, read as npm reads it. */
 import { posix } from 'node:path'
 import { WoolError } from './error.ts'
+import { parseJsonFile, whyNotPlainJson } from './json-text.ts'
 import {
   isNamespaceName,
   isNpmName,
@@ -18,6 +19,21 @@ export interface Identity extends PackageName {
 
 /** Ranges that only mean something in the publisher's own checkout. */
 const LOCAL_RANGE = /^(workspace:|link:|file:|catalog:|portal:|\.{0,2}\/)/
+
+/** It is published byte for byte, so it must be JSON that Node and npm can read. */
+export function parsePackageJson(bytes: Buffer, file: string): JsonObject {
+  const json = parseJsonFile(bytes, file)
+  const flaw = whyNotPlainJson(bytes, file)
+  if (flaw) {
+    throw badPackage(
+      `${file} ${flaw}, so Node and npm could not read the published package.`,
+      'Save it as plain JSON in UTF-8.',
+    )
+  }
+  if (!isObject(json))
+    throw badPackage(`${file} does not hold an object.`, 'Make one with `npm init`.')
+  return json
+}
 
 /** Checks that the package can be published, and says as what. */
 export function identityOf(json: JsonObject): Identity {

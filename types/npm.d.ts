@@ -24,3 +24,8 @@ declare module '@npmcli/config/lib/definitions/index.js' {
   }
   export default npmDefinitions
 }
+
+declare module 'npm-pick-manifest' {
+  /** Throws when nothing matches. */
+  export default function pickManifest(packument: unknown, wanted: string): unknown
+}

@@ -113,19 +113,51 @@ export const COMMANDS: CommandSpec<never>[] = [
     load: () => import('./publish.ts'),
   },
   {
+    usage: 'otp [namespace]',
+    summary: 'print a one-time password for one npm publish, deprecate, dist-tag or unpublish',
+    load: () => import('./otp.ts'),
+  },
+  {
     usage: 'mirror add <what>',
-    summary: "hold every release of a namespace, now and later: 'name/*'",
+    summary:
+      "hold and pin a lockfile's packages, name@range with its dependencies, or 'namespace/*'",
     load: () => import('./mirror-add.ts'),
   },
   {
     usage: 'mirror list',
-    summary: 'list what is followed',
+    summary: 'list what is pinned or followed',
     load: () => import('./mirror-list.ts'),
   },
   {
     usage: 'mirror remove <what>',
-    summary: 'stop following',
+    summary: 'unpin, or stop following',
     load: () => import('./mirror-remove.ts'),
+  },
+  {
+    usage: 'mirror export <file> [pins...]',
+    summary: 'write all that is held, or just these pins, to a bundle',
+    load: () => import('./mirror-export.ts'),
+  },
+  {
+    usage: 'mirror import <file-or-folder>',
+    summary: "take in and pin a bundle, or Verdaccio's storage folder",
+    load: () => import('./mirror-import.ts'),
+  },
+  {
+    usage: 'verify',
+    summary: 'check every stored byte, and fetch again what is damaged',
+    load: () => import('./verify.ts'),
+  },
+  {
+    usage: 'backup <file>',
+    summary: 'write the keys, settings and packages to one file',
+    load: () => import('./backup.ts'),
+  },
+  {
+    usage: 'restore [file]',
+    summary: 'put a backup in place, on this machine or another',
+    flags: [{ flag: '--copied', help: 'recover a $WOOL_HOME that was copied by hand instead' }],
+    load: () => import('./restore.ts'),
   },
   {
     usage: 'gc',

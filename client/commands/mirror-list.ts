@@ -1,11 +1,8 @@
 import type { Run } from '../command.ts'
 import { needDaemon } from '../control/connect.ts'
-import { describeFollowed } from '../report/followed.ts'
+import { describeHeld } from '../report/holdings.ts'
 
 export const run: Run<object> = async (context) => {
-  const followed = await (await needDaemon(context)).daemon.call('mirror.list', {})
-  return {
-    data: followed,
-    text: followed.map(describeFollowed).join('\n') || 'Nothing is followed.',
-  }
+  const held = await (await needDaemon(context)).daemon.call('mirror.list', {})
+  return { data: held, text: held.map(describeHeld).join('\n') || 'Nothing is pinned or followed.' }
 }

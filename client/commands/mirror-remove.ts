@@ -1,18 +1,19 @@
 import type { Run } from '../command.ts'
-import { needDaemon } from '../control/connect.ts'
-import { parseFollowPattern } from '../project/mirror-target.ts'
+import { daemonUnlessDryRun, needDaemon } from '../control/connect.ts'
+import { labelFor } from '../project/mirror-target.ts'
 
-export const run: Run<object> = async (context, { args: [what = ''] }) => {
-  const namespace = parseFollowPattern(what)
+export const run: Run<object> = async (context, { args: [typed = ''] }) => {
+  const existing = await (await daemonUnlessDryRun(context))?.call('mirror.list', {})
+  const what = labelFor(typed, existing ?? [])
   return {
-    data: { namespace },
-    text: `Would stop following ${namespace}/*.`,
+    data: { what },
+    text: `Would unpin ${what}.`,
     async apply() {
-      await (await needDaemon(context)).daemon.call('mirror.unfollow', { namespace })
-      return {
-        data: { namespace },
-        text: `No longer following ${namespace}/*. What is held stays.`,
-      }
+      const { daemon } = await needDaemon(context)
+      if (what.endsWith('/*'))
+        await daemon.call('mirror.unfollow', { namespace: what.slice(0, -2) })
+      else await daemon.call('mirror.unpin', { what })
+      return { data: { what }, text: `Unpinned ${what}. What is held stays until it is evicted.` }
     },
   }
 }

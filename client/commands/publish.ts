@@ -1,25 +1,23 @@
+import { createReadStream } from 'node:fs'
 import { mkdtemp, rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
-import semver from 'semver'
-import type { Reach } from '../../protocol/control.ts'
-import { WoolError } from '../../protocol/error.ts'
-import { describeIssue } from '../../protocol/fields.ts'
+import { inspectTarball } from '../../protocol/inspect-tarball.ts'
 import { formatBytes } from '../../protocol/limits.ts'
-import { isTagName, joinNpmName } from '../../protocol/names.ts'
-import { badPackage, dependenciesOf, identityOf, manifestOf } from '../../protocol/package-json.ts'
+import { joinNpmName } from '../../protocol/names.ts'
+import { badPackage, identityOf } from '../../protocol/package-json.ts'
 import { integrityOf } from '../../protocol/packument/digest.ts'
-import { isObject, type JsonObject } from '../../protocol/packument/document.ts'
+import { isObject } from '../../protocol/packument/document.ts'
+import { describeReach } from '../../protocol/reach.ts'
 import { recordId } from '../../protocol/records/codec.ts'
-import { bodySchema, type Release } from '../../protocol/records/schema.ts'
-import { signRecord } from '../../protocol/records/signatures.ts'
+import { draftRelease, parseTag } from '../../protocol/records/draft-release.ts'
 import { alreadyPublished } from '../../protocol/trust-errors.ts'
 import type { Run } from '../command.ts'
 import { daemonUnlessDryRun, needDaemon } from '../control/connect.ts'
 import { unlockKeys } from '../keys/key-file.ts'
 import { keysFor } from '../keys/keyring.ts'
-import { inspectTarball } from '../project/inspect-tarball.ts'
 import { npmPack } from '../project/npm-pack.ts'
+import { publishDraft, trustedIds } from '../project/publish-draft.ts'
 import { readPackageJson } from '../project/read-package-json.ts'
 import { askPassphrase } from '../prompts.ts'
 import { counted } from '../report/text.ts'
@@ -33,7 +31,8 @@ export const run: Run<{ tag?: string; ignoreScripts?: boolean }> = async (
   const identity = identityOf(source)
   const { version } = identity
   const name = joinNpmName(identity)
-  const tag = tagOf(options.tag, source)
+  const configured = isObject(source.publishConfig) ? source.publishConfig.tag : undefined
+  const tag = parseTag(options.tag ?? configured ?? 'latest')
 
   const daemon = await daemonUnlessDryRun(context)
   const namespaces = (await daemon?.call('namespace.list', {})) ?? []
@@ -51,16 +50,20 @@ export const run: Run<{ tag?: string; ignoreScripts?: boolean }> = async (
     destination,
     runScripts: !options.ignoreScripts,
   })
-  const { tarball, files, json } = await inspectTarball(file)
+  const inspected = await inspectTarball(createReadStream(file))
+  const { tarball, files, json } = inspected
   if (json.name !== name || json.version !== version) {
     throw badPackage(
       'A script changed the name or version while the package was being packed.',
       'Set them before publishing.',
     )
   }
-  const idOf = (scope: string): string | undefined =>
-    namespaces.find((n) => n.trusted && n.name === scope)?.id
-  const contents = { dependencies: dependenciesOf(json, idOf), manifest: manifestOf(json, files) }
+  const draft = draftRelease(inspected, {
+    claim: keys.claim.body,
+    tag,
+    time: Date.now(),
+    idOf: trustedIds(namespaces),
+  })
   const data = {
     name,
     version,
@@ -79,54 +82,11 @@ export const run: Run<{ tag?: string; ignoreScripts?: boolean }> = async (
       const { daemon } = await needDaemon(context)
       // The daemon may have lost its store since the namespace was made.
       await daemon.call('namespace.create', { claim: keys.claim })
-      const release = checked({
-        type: 'release',
-        ...target,
-        ...contents,
-        version,
-        tag,
-        tarball,
-        drive: await daemon.stage({ ...target, version }, file),
-        authority: target.namespace,
-        signer: keys.claim.body.signer,
-        time: Date.now(),
-        permissions: null,
-        commit: null,
-        transfer: null,
-      })
-      const reach = await daemon.call('release.publish', { release: signRecord(release, signing) })
+      const reach = await publishDraft(daemon, { ...draft, time: Date.now() }, file, signing)
       return {
         data: { ...data, ...reach },
         text: `Published ${summary}.\n${describeReach(reach, identity.namespace)}`,
       }
     },
   }
-}
-
-function tagOf(flag: string | undefined, { publishConfig }: JsonObject): string {
-  const tag = flag ?? (isObject(publishConfig) ? publishConfig.tag : undefined) ?? 'latest'
-  if (typeof tag === 'string' && isTagName(tag) && !semver.validRange(tag)) return tag
-  throw new WoolError('BAD_NAME', {
-    problem: `${JSON.stringify(tag)} cannot be a tag.`,
-    next: 'Use a lower-case word that is not a version range, such as "next".',
-  })
-}
-
-function checked(release: Release): Release {
-  const { error } = bodySchema.safeParse(release)
-  if (!error) return release
-  throw badPackage(
-    `package.json does not fit in a release: ${describeIssue(error)}.`,
-    'Shorten that field.',
-  )
-}
-
-function describeReach({ told, holders }: Reach, namespace: string): string {
-  if (holders > 0)
-    return `${counted(told, 'peer')} heard of it, and ${holders} ${holders === 1 ? 'holds' : 'hold'} a copy.`
-  const heard =
-    told > 0
-      ? `${counted(told, 'peer')} heard of it, but only`
-      : 'No peer has heard of it yet, and only'
-  return `${heard} this machine holds a copy. Peers keep one when they install it, or after:\n\n    wool mirror add '${namespace}/*'`
 }

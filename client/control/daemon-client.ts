@@ -1,11 +1,13 @@
-import { createReadStream } from 'node:fs'
-import { type ClientRequest, request } from 'node:http'
+import { type IncomingMessage, request } from 'node:http'
+import { Readable } from 'node:stream'
+import { json } from 'node:stream/consumers'
 import {
   CONTROL_PATH,
   type ErrorBody,
   type Input,
   type Operation,
   type Output,
+  type Upload,
 } from '../../protocol/control.ts'
 import { messageOf, WoolError } from '../../protocol/error.ts'
 
@@ -16,44 +18,67 @@ export class DaemonClient {
     private readonly token: string,
   ) {}
 
-  call<O extends Operation>(operation: O, input: Input<O>, timeout?: number): Promise<Output<O>> {
-    return this.post(operation, (outgoing) => outgoing.end(JSON.stringify(input)), timeout)
-  }
-
-  stage(input: Input<'release.stage'>, file: string): Promise<Output<'release.stage'>> {
-    return this.post(`release.stage?${new URLSearchParams({ ...input })}`, (outgoing) =>
-      createReadStream(file)
-        .on('error', (error) => outgoing.destroy(error))
-        .pipe(outgoing),
-    )
-  }
-
-  private post<T>(
-    path: string,
-    send: (outgoing: ClientRequest) => void,
+  async call<O extends Operation>(
+    operation: O,
+    input: Input<O>,
     timeout?: number,
-  ): Promise<T> {
+  ): Promise<Output<O>> {
+    return outcomeOf(await this.post(operation, JSON.stringify(input), timeout))
+  }
+
+  async upload<O extends Upload>(
+    operation: O,
+    input: Input<O> & Record<string, string>,
+    bytes: AsyncIterable<Buffer>,
+  ): Promise<Output<O>> {
+    return outcomeOf(await this.post(`${operation}?${new URLSearchParams(input)}`, bytes))
+  }
+
+  async *bundle(input: Input<'bundle.export'>): AsyncGenerator<Buffer> {
+    const response = await this.post('bundle.export', JSON.stringify(input))
+    if (response.statusCode !== 200) await outcomeOf(response)
+    const chunks: AsyncIterator<Buffer> = response[Symbol.asyncIterator]()
+    try {
+      for (;;) {
+        const next = await chunks.next().then(undefined, brokeOff)
+        if (next.done) return
+        yield next.value
+      }
+    } finally {
+      response.destroy()
+    }
+  }
+
+  private post(
+    path: string,
+    body: string | AsyncIterable<Buffer>,
+    timeout?: number,
+  ): Promise<IncomingMessage> {
     return new Promise((resolve, reject) => {
-      const fail = (error: unknown): void => reject(notAnswering(messageOf(error)))
       const headers = { authorization: `Bearer ${this.token}` }
       const options = { method: 'POST', headers, agent: false, timeout }
-      const outgoing = request(this.url + CONTROL_PATH + path, options, (response) => {
-        const chunks: Buffer[] = []
-        response.on('data', (chunk: Buffer) => chunks.push(chunk)).on('error', fail)
-        response.on('end', () => {
-          try {
-            const body: unknown = JSON.parse(Buffer.concat(chunks).toString())
-            if (response.statusCode === 200) resolve(body as T)
-            else reject(WoolError.from((body as ErrorBody).failure))
-          } catch (error) {
-            fail(error)
-          }
-        })
+      const outgoing = request(this.url + CONTROL_PATH + path, options, resolve)
+      outgoing.on('error', (error) => reject(notAnswering(messageOf(error))))
+      outgoing.on('timeout', () => outgoing.destroy(new Error('it timed out')))
+      if (typeof body === 'string') return void outgoing.end(body)
+      const source = Readable.from(body).on('error', (error) => {
+        reject(error)
+        outgoing.destroy()
       })
-      outgoing.on('error', fail).on('timeout', () => outgoing.destroy(new Error('it timed out')))
-      send(outgoing)
+      source.pipe(outgoing)
     })
   }
+}
+
+async function outcomeOf<T>(response: IncomingMessage): Promise<T> {
+  const body = await json(response).catch(brokeOff)
+  if (response.statusCode === 200) return body as T
+  const failure = (body as Partial<ErrorBody> | null)?.failure
+  throw failure ? WoolError.from(failure) : notAnswering(`status ${response.statusCode}`)
+}
+
+function brokeOff(error: unknown): never {
+  throw notAnswering(messageOf(error))
 }
 
 export function notAnswering(cause: string): WoolError {

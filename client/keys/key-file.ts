@@ -81,20 +81,27 @@ export async function sealSeed(seed: Buffer, passphrase: string): Promise<Sealed
   }
 }
 
-export async function unlockKeys(
+export async function unlockKeys(keys: KeyFile, passphrase: string): Promise<SigningKeys> {
+  const { device, approval } = await unlockSeeds(keys, passphrase)
+  return { device: keyPairFromSeed(bytes(device)), approval: keyPairFromSeed(bytes(approval)) }
+}
+
+/** As hex. */
+export async function unlockSeeds(
   { claim, device, approval }: KeyFile,
   passphrase: string,
-): Promise<SigningKeys> {
-  const bytes = (text: string): Buffer => Buffer.from(text, 'hex')
+): Promise<{ device: string; approval: string }> {
   const key = await deriveKey(passphrase, bytes(approval.salt), approval.cost)
   const seed = unseal(bytes(approval.box), bytes(approval.nonce), key)
-  if (seed) return { device: keyPairFromSeed(bytes(device)), approval: keyPairFromSeed(seed) }
+  if (seed) return { device, approval: seed.toString('hex') }
   throw new WoolError('WRONG_PASSPHRASE', {
     subject: claim.body.name,
     problem: `That is not the passphrase for ${claim.body.name}. Nothing was changed.`,
     next: 'Try again with the one that was chosen when the namespace was created.',
   })
 }
+
+const bytes = (text: string): Buffer => Buffer.from(text, 'hex')
 
 function deriveKey(passphrase: string, salt: Buffer, cost: number): Promise<Buffer> {
   const options = { N: 2 ** cost, r: 8, p: 1, maxmem: 2 ** (cost + 11) }

@@ -28,7 +28,19 @@ export async function keysFor(home: Home, name: string, known: NamespaceInfo[]):
   })
 }
 
-async function namespaceIds(home: Home): Promise<string[]> {
+/** The names that this machine has keys for, of which there must be one. */
+export async function ownNamespaces(home: Home): Promise<string[]> {
+  const files = await Promise.all((await namespaceIds(home)).map((id) => readKeyFile(home, id)))
+  const names = new Set(files.flatMap((file) => (file ? [file.claim.body.name] : [])))
+  if (names.size > 0) return [...names].sort()
+  throw new WoolError('NO_KEYS', {
+    problem: 'This machine has no namespace.',
+    next: 'Create one first:',
+    command: 'wool namespace create NAME',
+  })
+}
+
+export async function namespaceIds(home: Home): Promise<string[]> {
   const files = await readdir(home.keys).catch(() => [])
   return files.filter((file) => /^\w{52}\.json$/.test(file)).map((file) => file.slice(0, 52))
 }

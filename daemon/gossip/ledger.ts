@@ -5,7 +5,8 @@ import {
   recordId,
   type SignedRecord,
 } from '../../protocol/records/codec.ts'
-import type { Body, Claim, Release } from '../../protocol/records/schema.ts'
+import { isMark } from '../../protocol/records/marks.ts'
+import type { Body, Claim, Mark, Release } from '../../protocol/records/schema.ts'
 import { judgeRecord, namespaceOf, type Verdict } from '../../protocol/records/verdict.ts'
 import { Hooks } from '../async/hooks.ts'
 import { readAhead } from '../async/read-ahead.ts'
@@ -50,11 +51,15 @@ export class Ledger {
     return rows.sort((a, b) => a.sequence - b.sequence).map(({ release }) => release)
   }
 
-  /** For a record made on this machine: it is on disk for good, or this fails. */
-  async add(record: SignedRecord): Promise<void> {
-    const [outcome] = await this.accept([record])
-    if (outcome) refuseUnlessValid(outcome)
-    if (outcome?.kind === 'valid') await this.store.sync()
+  marks(namespace: string, name: string): Promise<Mark[]> {
+    return this.store.index.marks.list(namespace, name)
+  }
+
+  /** For records made on this machine: they are on disk for good, or this fails. */
+  async add(...records: SignedRecord[]): Promise<void> {
+    const outcomes = await this.accept(records)
+    outcomes.forEach(refuseUnlessValid)
+    if (outcomes.some(({ kind }) => kind === 'valid')) await this.store.sync()
   }
 
   async check(record: SignedRecord): Promise<void> {
@@ -95,6 +100,7 @@ export class Ledger {
   }
 
   private async append(feed: Feed, blocks: Buffer[]): Promise<void> {
+    this.store.room.claim(blocks.reduce((sum, { length }) => sum + length, 0))
     await feed.core.append(blocks)
     // A feed that lost its tail in a power cut would fork, and its readers would stop for good.
     this.store.sync().catch(() => {})
@@ -125,6 +131,8 @@ export class Ledger {
     } else if (body.type === 'endorsement') {
       const { team, name, namespace } = body
       yield index.endorsements.put([team, name, namespace], { name, id: namespace })
+    } else if (isMark(body)) {
+      yield index.marks.put([body.namespace, body.package, id], body)
     } else if (body.type === 'release') {
       const by = body.namespace
       yield index.releases.put([by, body.package, id], { release: body, sequence })

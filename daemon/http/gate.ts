@@ -66,8 +66,13 @@ export class Gate {
     if (this.hasToken(request)) return
     throw new WoolError('UNAUTHORIZED', {
       problem: "This needs the daemon's token.",
-      next: 'Send the content of $WOOL_HOME/token as a bearer token.',
+      next: 'Send the content of $WOOL_HOME/token as a bearer token. To have npm do so:',
+      command: 'wool setup',
     })
+  }
+
+  isToken(text: string): boolean {
+    return sameSecret(Buffer.from(`Bearer ${text}`), this.bearer)
   }
 
   private hasToken(request: IncomingMessage): boolean {

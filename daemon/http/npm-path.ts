@@ -1,5 +1,5 @@
 import { WoolError } from '../../protocol/error.ts'
-import { isNpmName } from '../../protocol/names.ts'
+import { isNpmName, versionOfTarball } from '../../protocol/names.ts'
 
 /** A path's segments. A scope's slash may come as `/`, `%2f` or `%2F`, and all read the same. */
 export function segmentsOf(path: string): string[] {
@@ -18,4 +18,14 @@ export function takeName(segments: readonly string[]): { name: string; rest: str
   throw new WoolError('NOT_FOUND', {
     problem: `${JSON.stringify(name.slice(0, 256))} is not a valid package name.`,
   })
+}
+
+/** The version in the segments `-/:file.tgz`. */
+export function tarballVersion(
+  name: string,
+  [dash, ...path]: readonly string[],
+): string | undefined {
+  // Some registries repeat the scope in the file's name, and so their users' lockfiles do.
+  const file = path.slice(name.startsWith(`${path[0]}/`) ? 1 : 0).join('/')
+  return dash === '-' ? versionOfTarball(name, file) : undefined
 }

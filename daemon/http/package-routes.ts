@@ -1,46 +1,49 @@
-import type { IncomingMessage, ServerResponse } from 'node:http'
-import { WoolError } from '../../protocol/error.ts'
-import { versionOfTarball } from '../../protocol/names.ts'
+import type { IncomingMessage } from 'node:http'
 import { ABBREVIATED_TYPE } from '../../protocol/packument/abbreviate.ts'
-import type { Form } from '../../protocol/packument/document.ts'
-import { takeName } from './npm-path.ts'
-import { JSON_TYPE, sendDocument, sendTarball } from './reply.ts'
-import type { Sources } from './sources.ts'
-
-export interface Visit {
-  request: IncomingMessage
-  response: ServerResponse
-  segments: string[]
-  query: string
-  origin: string
-  isStranger: boolean
-}
+import { type Form, linkTarballs } from '../../protocol/packument/document.ts'
+import type { PackageSource } from '../package-source.ts'
+import type { Services } from '../services.ts'
+import { takeName, tarballVersion } from './npm-path.ts'
+import { JSON_TYPE, sendDocument, sendJson, sendTarball } from './reply.ts'
+import { noSuchRoute, type Visit } from './visit.ts'
 
 /** `/:name`, `/:name/:version-or-tag` and `/:name/-/:file.tgz`. */
-export async function readPackage(sources: Sources, visit: Visit): Promise<void> {
-  const { request, response, origin, isStranger } = visit
+export async function readPackage({ sources, catalog }: Services, visit: Visit): Promise<void> {
+  const { request, response, origin, isStranger, query } = visit
   const { name, rest } = takeName(visit.segments)
   const [first] = rest
+  const use = <T>(work: (source: PackageSource) => Promise<T>): Promise<T> =>
+    sources.use(name, isStranger, work)
   if (first === undefined) {
     const form = formFor(request)
-    const document = await sources.use(name, isStranger, (s) => s.packument(name, form, origin))
-    return sendDocument(response, document, form === 'full' ? JSON_TYPE : ABBREVIATED_TYPE)
+    // `npm ci` picks no versions, but looks up the link of each when its lockfile has none.
+    const withdrawnToo = request.headers['npm-command'] === 'ci'
+    return use(async (source) => {
+      if (source === catalog && new URLSearchParams(query).has('write')) {
+        const editable = await catalog.editable(name)
+        linkTarballs(editable, origin)
+        return sendJson(response, editable)
+      }
+      const document = await source.packument(name, { form, origin, withdrawnToo })
+      return sendDocument(response, document, form === 'full' ? JSON_TYPE : ABBREVIATED_TYPE)
+    })
   }
   if (rest.length === 1) {
-    const document = await sources.use(name, isStranger, (s) => s.manifest(name, first, origin))
-    return sendDocument(response, document, JSON_TYPE)
+    return sendDocument(response, await use((s) => s.manifest(name, first, origin)), JSON_TYPE)
   }
-  // Some registries repeat the scope in the file's name, and so their users' lockfiles do.
-  const file = rest.slice(name.startsWith(`${rest[1]}/`) ? 2 : 1).join('/')
-  const version = first === '-' ? versionOfTarball(name, file) : undefined
+  const version = tarballVersion(name, rest)
   if (!version) throw noSuchRoute(request)
-  return sendTarball(response, await sources.use(name, isStranger, (s) => s.tarball(name, version)))
+  return sendTarball(response, await use((source) => source.tarball(name, version)))
 }
 
-export function noSuchRoute({ method, url = '' }: IncomingMessage): WoolError {
-  return new WoolError('NOT_FOUND', {
-    problem: `wool has no route ${method} ${url.slice(0, 256)}.`,
-  })
+/** `/-/package/:name/dist-tags`. */
+export async function readTags({ sources, workers }: Services, visit: Visit): Promise<void> {
+  const { name, rest } = takeName(visit.segments.slice(2))
+  if (rest.length > 1) throw noSuchRoute(visit.request)
+  const { gzip } = await sources.use(name, visit.isStranger, (source) =>
+    source.packument(name, { form: 'abbreviated', origin: visit.origin }),
+  )
+  sendJson(visit.response, await workers.run('tags', gzip, { name }))
 }
 
 function formFor({ headers: { accept } }: IncomingMessage): Form {

@@ -11,6 +11,7 @@ export const JSON_TYPE = 'application/json'
 
 const STATUS: Partial<Record<ErrorCode, number>> = {
   UNAUTHORIZED: 401,
+  OTP_NEEDED: 401,
   FORBIDDEN: 403,
   NAMESPACE_NOT_TRUSTED: 403,
   UPSTREAM_REFUSED: 403,
@@ -18,6 +19,7 @@ const STATUS: Partial<Record<ErrorCode, number>> = {
   METHOD_NOT_ALLOWED: 405,
   ALREADY_IN_A_TEAM: 409,
   ALREADY_PUBLISHED: 409,
+  CHANGED_MEANWHILE: 409,
   NAME_CLASH: 409,
   NAMESPACE_EXISTS: 409,
   TOO_LARGE: 413,
@@ -48,10 +50,14 @@ export function sendFailure(response: ServerResponse, failure: Failure): void {
   const status = STATUS[failure.code] ?? 400
   const error = [failure.problem, failure.next, failure.command].filter(Boolean).join(' ')
   const body: ErrorBody = { error, failure }
+  response.req.resume()
   sendJson(response, body, status, {
     ...(status === 503 && { 'retry-after': '5' }),
-    // The rest of a refused upload is not worth reading.
-    ...(!response.req.complete && response.req.method !== 'GET' && { connection: 'close' }),
+    // npm prints its own words for a 401, and these beside them.
+    ...(status === 401 && { 'npm-notice': `wool: ${error}` }),
+    ...(failure.code === 'OTP_NEEDED' && { 'www-authenticate': 'OTP' }),
+    // The rest of any other refused upload is read off, so that its sender gets to see why.
+    ...(status === 413 && !response.req.complete && { connection: 'close' }),
   })
 }
 

@@ -1,30 +1,54 @@
 import type { IncomingMessage } from 'node:http'
-import { WoolError } from '../../protocol/error.ts'
-import { formatBytes } from '../../protocol/limits.ts'
+import { promisify } from 'node:util'
+import { gunzip } from 'node:zlib'
+import { codeOf, WoolError } from '../../protocol/error.ts'
+import { formatBytes, LIMITS } from '../../protocol/limits.ts'
+import { isDeeperThan } from '../../protocol/packument/document.ts'
 
 /** Unlike the request's own iterator, this leaves the socket open to say why we stopped reading. */
 export function chunksOf(request: IncomingMessage): AsyncIterable<Buffer> {
   return request.iterator({ destroyOnReturn: false })
 }
 
+/** The limit is on the JSON itself, whether it came gzipped or plain. */
 export async function readJson(request: IncomingMessage, limit: number): Promise<unknown> {
   const chunks: Buffer[] = []
   let size = 0
-  if (Number(request.headers['content-length']) > limit) throw tooLarge(limit)
+  refuseIfLonger(request, limit)
   for await (const chunk of chunksOf(request)) {
     size += chunk.length
-    if (size > limit) throw tooLarge(limit)
+    if (size > limit) throw requestTooLarge(limit)
     chunks.push(chunk)
   }
-  try {
-    return JSON.parse(Buffer.concat(chunks).toString() || '{}')
-  } catch {
-    throw new WoolError('BAD_REQUEST', { problem: 'The body of the request is not JSON.' })
-  }
+  const bytes = Buffer.concat(chunks)
+  if (request.headers['content-encoding'] !== 'gzip') return parseBody(bytes)
+  const plain = await promisify(gunzip)(bytes, { maxOutputLength: limit }).catch((error) => {
+    throw codeOf(error) === 'ERR_BUFFER_TOO_LARGE' ? requestTooLarge(limit) : badBody('valid gzip')
+  })
+  return parseBody(plain)
 }
 
-function tooLarge(limit: number): WoolError {
+export function parseBody(bytes: Buffer): unknown {
+  let value: unknown
+  try {
+    value = JSON.parse(bytes.toString() || '{}')
+  } catch {
+    throw badBody('JSON')
+  }
+  if (isDeeperThan(value, LIMITS.jsonDepth)) throw badBody(`within ${LIMITS.jsonDepth} levels`)
+  return value
+}
+
+export function refuseIfLonger(request: IncomingMessage, limit: number): void {
+  if (Number(request.headers['content-length']) > limit) throw requestTooLarge(limit)
+}
+
+export function requestTooLarge(limit: number): WoolError {
   return new WoolError('TOO_LARGE', {
     problem: `The request is larger than ${formatBytes(limit)}, the most that this route takes.`,
   })
+}
+
+function badBody(expected: string): WoolError {
+  return new WoolError('BAD_REQUEST', { problem: `The body of the request is not ${expected}.` })
 }

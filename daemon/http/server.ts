@@ -7,16 +7,14 @@ import { within } from '../async/within.ts'
 import { listen } from '../listen.ts'
 import type { Log } from '../log.ts'
 import { diskFull, isDiskFull } from '../store/room.ts'
-import { type ControlRoutes, control } from './control-routes.ts'
 import type { Gate } from './gate.ts'
 import { segmentsOf } from './npm-path.ts'
-import { noSuchRoute, readPackage, type Visit } from './package-routes.ts'
-import { sendFailure, sendJson } from './reply.ts'
-import type { Sources } from './sources.ts'
+import { sendFailure } from './reply.ts'
+import type { Visit } from './visit.ts'
 
 export interface Routes {
-  sources: Sources
-  control: ControlRoutes
+  npm(visit: Visit): Promise<void>
+  control(operation: string, visit: Visit): Promise<void>
   /** The last npm client has closed its last connection. */
   clientsLeft(): void
 }
@@ -28,7 +26,8 @@ const DRAIN_MS = 2000
 /** The daemon's one HTTP port. It binds first, as its address goes into what the rest stores. */
 export class HttpServer {
   private readonly server: Server = createServer(
-    { keepAliveTimeout: KEEP_ALIVE_MS, noDelay: true },
+    // No limit on a request's time: a bundle that is being imported may be as large as the disk.
+    { keepAliveTimeout: KEEP_ALIVE_MS, noDelay: true, requestTimeout: 0, headersTimeout: 60_000 },
     (request, response) => void this.handle(request, response),
   )
   private readonly clients = new Set<Socket>()
@@ -94,20 +93,10 @@ export class HttpServer {
 
     if (path.startsWith(CONTROL_PATH)) {
       gate.requireToken(request)
-      return control(routes.control, path.slice(CONTROL_PATH.length), visit)
+      return routes.control(path.slice(CONTROL_PATH.length), visit)
     }
-    const reads = request.method === 'GET' || request.method === 'HEAD'
-    if (reads && (segments.length === 0 || path === '/-/ping')) return sendJson(response, {})
-    if (segments[0] === '-') throw noSuchRoute(request)
-    if (!reads) {
-      throw new WoolError('METHOD_NOT_ALLOWED', {
-        problem: 'npm clients can only read from this daemon.',
-        next: 'To publish, run:',
-        command: 'wool publish',
-      })
-    }
-    this.track(request.socket, routes)
-    return readPackage(routes.sources, visit)
+    if (segments[0] !== '-') this.track(request.socket, routes)
+    return routes.npm(visit)
   }
 
   private track(socket: Socket, routes: Routes): void {

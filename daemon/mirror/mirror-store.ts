@@ -12,6 +12,7 @@ import type { BlobRef, DriveRole, PackumentRow, TarballRow } from '../store/rows
 import type { Store } from '../store/store.ts'
 import type { Prepared } from './packument-jobs.ts'
 import { asBuffer } from './packument-workers.ts'
+import { lostImport } from './upstream-errors.ts'
 
 export type Provenance = Pick<
   PackumentRow,
@@ -49,11 +50,18 @@ export class MirrorStore {
   async part(row: PackumentRow, part: Part): Promise<Buffer> {
     const bytes = await this.store.blobs.read(row[part].sha512)
     if (bytes) return bytes
+    // Its row stays, or the upstream's package of that name would take its place.
+    if (row.local) throw lostImport(row.name)
     await this.turns.take(row.name, async () => {
       if ((await this.load(row.name))?.[part].sha512 === row[part].sha512)
         await this.unlist(row.name)
     })
     throw new PackumentLost(`The stored packument for ${row.name} cannot be read.`)
+  }
+
+  async isWhole(row: PackumentRow): Promise<boolean> {
+    const held = await Promise.all(partsOf(row).map(({ sha512 }) => this.store.blobs.has(sha512)))
+    return !held.includes(false)
   }
 
   async dists(row: PackumentRow): Promise<DistTable> {
@@ -90,7 +98,8 @@ export class MirrorStore {
         old?.restricted === row.restricted &&
         old.local === row.local &&
         !this.unstored.has(old.full) &&
-        PARTS.every((p) => old[p].sha512 === row[p].sha512)
+        PARTS.every((p) => old[p].sha512 === row[p].sha512) &&
+        (await this.isWhole(old))
       ) {
         return this.save(row)
       }

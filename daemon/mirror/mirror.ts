@@ -1,11 +1,19 @@
 import { codeOf } from '../../protocol/error.ts'
-import { type Form, own } from '../../protocol/packument/document.ts'
+import { own } from '../../protocol/packument/document.ts'
+import { type Hit, hitOf, matchesQuery } from '../../protocol/search.ts'
 import type { Holdings } from '../../protocol/wire.ts'
 import type { Membership } from '../network/membership.ts'
 import type { PeerBlobs } from '../network/peer-blobs.ts'
 import type { Peers } from '../network/peers.ts'
-import { type Document, noSuchVersion, type PackageSource } from '../package-source.ts'
+import {
+  type Document,
+  type Listing,
+  noSuchVersion,
+  type PackageSource,
+} from '../package-source.ts'
 import type { Body } from '../store/blobs.ts'
+import { diskFull } from '../store/room.ts'
+import type { PackumentRow } from '../store/rows.ts'
 import type { Store } from '../store/store.ts'
 import { Availability } from './availability.ts'
 import { Freshness } from './freshness.ts'
@@ -53,11 +61,12 @@ export class Mirror implements PackageSource {
     this.views = new PackumentViews(held, parts.workers)
   }
 
-  packument(name: string, form: Form, origin: string): Promise<Document> {
+  packument(name: string, { form, origin, withdrawnToo }: Listing): Promise<Document> {
     return againIfLost(async () => {
       const listing = await this.listing(name)
       if (!listing.available) this.freshness.served(listing.row)
-      return this.views.packument({ ...listing, form, origin })
+      const view = { ...listing, form, origin }
+      return withdrawnToo ? this.views.withWithdrawn(view) : this.views.packument(view)
     })
   }
 
@@ -84,6 +93,42 @@ export class Mirror implements PackageSource {
       (await this.held.tarball(name, version))
     if (!fetched) throw new Error(`${name}@${version} was stored, and cannot be read back.`)
     return fetched
+  }
+
+  async hold(name: string, version: string): Promise<string> {
+    // It may be gone from the upstream, and the tarball still of use to a lockfile.
+    await this.packuments.obtain(name).catch((error: unknown) => {
+      if (codeOf(error) !== 'NOT_FOUND') throw error
+    })
+    const stored = await this.held.storedHash(name, version)
+    if (stored) return stored
+    const { sha512 } = await this.tarball(name, version)
+    if (await this.isHeld(name, version)) return sha512
+    throw diskFull()
+  }
+
+  /** For one that is damaged. */
+  async replacePackument({ name, local }: PackumentRow): Promise<void> {
+    if (local) return this.packuments.recoverLocal(name)
+    await this.held.removePackument(name)
+    await this.packuments.obtain(name)
+  }
+
+  async isHeld(name: string, version: string): Promise<boolean> {
+    return (await this.held.storedHash(name, version)) !== undefined
+  }
+
+  /** Among the names of the packuments that are held. */
+  async search(query: string, most: number, importedOnly: boolean): Promise<Hit[]> {
+    const rows = (await this.held.packuments())
+      .filter(({ name, local }) => (local || !importedOnly) && matchesQuery(query, [name]))
+      .sort((a, b) => a.name.length - b.name.length)
+    const hits: Hit[] = []
+    for (const row of rows.slice(0, most)) {
+      const latest = await this.views.latest(row).catch(() => undefined)
+      if (latest) hits.push(hitOf(row.name, latest, row.publishedAt))
+    }
+    return hits
   }
 
   /** Whether a stranger may have it. The answer takes as long for a private name as for an unused one. */

@@ -14,7 +14,7 @@ import type { PackumentWorkers } from './packument-workers.ts'
 import { peersFirst } from './peers-first.ts'
 import type { Report, Teammates } from './teammates.ts'
 import type { Upstream } from './upstream.ts'
-import { noSuchPackage, refused } from './upstream-errors.ts'
+import { lostImport, noSuchPackage, refused } from './upstream-errors.ts'
 
 export interface PackumentFetcherParts {
   upstream: Upstream
@@ -103,6 +103,17 @@ export class PackumentFetcher {
         throw error
       }
     })
+  }
+
+  /** Only a teammate who imported the same package can stand in for its damaged packument. */
+  async recoverLocal(name: string): Promise<void> {
+    const { teammates, held } = this.parts
+    for await (const report of teammates.reports(name)) {
+      const revision = report.packument.local && (await this.fromTeammate(name, report))
+      if (revision)
+        return void (await held.putPackument(name, revision.prepared, revision.provenance))
+    }
+    throw lostImport(name)
   }
 
   /** Takes a teammate's copy in place of ours, if the upstream confirmed theirs more lately. */

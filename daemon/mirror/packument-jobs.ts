@@ -1,12 +1,19 @@
 /** All the work that parses a packument. It runs in a worker thread unless the packument is small. */
 import { gunzipSync, gzipSync } from 'node:zlib'
+import pickForRange from 'npm-pick-manifest'
 import { codeOf, type Failure, toFailure, WoolError } from '../../protocol/error.ts'
 import { formatBytes } from '../../protocol/limits.ts'
 import { abbreviate } from '../../protocol/packument/abbreviate.ts'
-import { dependencyNames, distTable, lastPublished } from '../../protocol/packument/digest.ts'
+import {
+  dependencyNames,
+  distTable,
+  integrityOf,
+  lastPublished,
+} from '../../protocol/packument/digest.ts'
 import {
   badPackument,
   linkTarballs,
+  type Manifest,
   type Packument,
   pickManifest,
   readPackument,
@@ -21,7 +28,7 @@ export interface Prepared {
   publishedAt: number | undefined
 }
 
-/** Each takes a packument's JSON and gives gzipped JSON. */
+/** Each takes a packument's JSON. The bytes that they give are gzipped JSON. */
 const jobs = {
   prepare(json: string, given: { name: string; origin: string; upstream?: string }): Prepared {
     const packument = readPackument(parse(json, given.name), given.name)
@@ -48,6 +55,33 @@ const jobs = {
   ): { gzip: Uint8Array; listed: number } {
     const narrowed = narrow(JSON.parse(json) as Packument, new Set(given.available), given.platform)
     return { gzip: pack(narrowed), listed: Object.keys(narrowed.versions).length }
+  },
+
+  /** Lists versions that the upstream has removed, with no more than an install by lockfile needs. */
+  relist(
+    json: string,
+    given: { name: string; origin: string; tarballs: { version: string; sha512: string }[] },
+  ): Uint8Array {
+    const packument = JSON.parse(json) as Packument
+    for (const { version, sha512 } of given.tarballs) {
+      const dist = { integrity: integrityOf(sha512) }
+      packument.versions[version] = { name: given.name, version, dist }
+    }
+    linkTarballs(packument, given.origin)
+    return pack(packument)
+  },
+
+  tags(json: string, _: { name: string }): Record<string, string> {
+    return (JSON.parse(json) as Packument)['dist-tags']
+  },
+
+  /** The manifest that npm would take for a range, a version or a tag. */
+  resolve(json: string, given: { name: string; range: string }): Manifest | undefined {
+    try {
+      return pickForRange(JSON.parse(json), given.range) as Manifest
+    } catch {
+      return undefined
+    }
   },
 
   pick(json: string, given: { name: string; versionOrTag: string }): Uint8Array | undefined {

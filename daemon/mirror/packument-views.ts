@@ -1,7 +1,7 @@
 import { familySync } from 'detect-libc'
 import { LRUCache } from 'lru-cache'
 import { MiB } from '../../protocol/limits.ts'
-import type { Form } from '../../protocol/packument/document.ts'
+import { type Form, type Manifest, own } from '../../protocol/packument/document.ts'
 import type { Platform } from '../../protocol/packument/narrow.ts'
 import { SingleFlight } from '../async/single-flight.ts'
 import { type Document, etagOf } from '../package-source.ts'
@@ -48,6 +48,25 @@ export class PackumentViews {
       return { gzip: await this.relinked(asBuffer(gzip), view), ...(listed === 0 && { notice }) }
     })
     return document as Document
+  }
+
+  /** With the versions that the upstream no longer lists, and whose tarballs are still held. */
+  async withWithdrawn(view: View): Promise<Document> {
+    const { row, origin } = view
+    const [document, dists, held] = await Promise.all([
+      this.packument(view),
+      this.held.dists(row),
+      this.held.tarballs(row.name),
+    ])
+    const tarballs = held.filter(({ version }) => !own(dists, version))
+    if (tarballs.length === 0) return document
+    const given = { name: row.name, origin, tarballs }
+    return { gzip: asBuffer(await this.workers.run('relist', document.gzip, given)) }
+  }
+
+  async latest(row: PackumentRow): Promise<Manifest | undefined> {
+    const given = { name: row.name, range: 'latest' }
+    return this.workers.run('resolve', await this.held.part(row, 'full'), given)
   }
 
   manifest(view: View, versionOrTag: string): Promise<Document | undefined> {

@@ -20,6 +20,7 @@ import { isGzip } from './packument-jobs.ts'
 import { peersFirst } from './peers-first.ts'
 import type { Teammates } from './teammates.ts'
 import type { Upstream } from './upstream.ts'
+import { lostImport } from './upstream-errors.ts'
 
 export interface TarballFetcherParts {
   upstream: Upstream
@@ -137,7 +138,7 @@ export class TarballFetcher {
     const { upstream, store, held, packuments } = this.parts
     const subject = `${name}@${version}`
     const row = await held.packument(name)
-    if (row?.local) throw upstream.unavailable(subject, 'it was imported, and is not asked')
+    if (row?.local) throw lostImport(subject)
     const anonymous = !upstream.plan.authorization || (upstream.share === 'lan' && !restricted)
     const fetched = await upstream.download({
       subject,

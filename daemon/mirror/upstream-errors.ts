@@ -40,3 +40,11 @@ export function adviceOn({ authorization, unsetVariable }: UpstreamPlan, status:
 function unset(variable: string): string {
   return `Its credentials come from ${variable}, which was not set when the daemon started.`
 }
+
+export function lostImport(subject: string): WoolError {
+  return new WoolError('UNAVAILABLE', {
+    subject,
+    problem: `${subject} was imported from another registry, and no sound copy is held here or by a teammate in reach.`,
+    next: 'Import it again, or restore a backup.',
+  })
+}

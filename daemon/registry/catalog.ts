@@ -1,20 +1,23 @@
 import { gzipSync } from 'node:zlib'
 import { WoolError } from '../../protocol/error.ts'
-import { type PackageName, splitNpmName } from '../../protocol/names.ts'
+import { joinNpmName, type PackageName, splitNpmName } from '../../protocol/names.ts'
 import { abbreviate } from '../../protocol/packument/abbreviate.ts'
-import {
-  type Form,
-  linkTarballs,
-  type Packument,
-  pickManifest,
-} from '../../protocol/packument/document.ts'
+import { linkTarballs, type Packument, pickManifest } from '../../protocol/packument/document.ts'
 import { packumentOf } from '../../protocol/packument/from-releases.ts'
+import { type Marked, settleMarks } from '../../protocol/records/marks.ts'
 import { undisputedReleases } from '../../protocol/records/releases.ts'
-import type { Claim, Release } from '../../protocol/records/schema.ts'
+import type { Claim, Mark, Release } from '../../protocol/records/schema.ts'
+import { type Hit, hitOf, matchesQuery } from '../../protocol/search.ts'
 import type { Gossip } from '../gossip/gossip.ts'
 import type { Ledger } from '../gossip/ledger.ts'
 import type { Peers } from '../network/peers.ts'
-import { type Document, etagOf, noSuchVersion, type PackageSource } from '../package-source.ts'
+import {
+  type Document,
+  etagOf,
+  type Listing,
+  noSuchVersion,
+  type PackageSource,
+} from '../package-source.ts'
 import type { Blobs, Body } from '../store/blobs.ts'
 import { sha512Of } from '../store/content.ts'
 import type { ReleaseFetcher } from './release-fetcher.ts'
@@ -23,6 +26,7 @@ import type { Trust } from './trust.ts'
 interface Package {
   claim: Claim
   releases: Release[]
+  marks: Mark[]
 }
 
 const CATCH_UP_MS = 1000
@@ -40,22 +44,27 @@ export class Catalog implements PackageSource {
     private readonly gossip: Gossip,
   ) {}
 
-  async packument(name: string, form: Form, origin: string): Promise<Document> {
-    const { claim, releases } = await this.find(name)
-    const known = undisputedReleases(releases)
+  async packument(name: string, { form, origin, withdrawnToo }: Listing): Promise<Document> {
+    const { claim, releases, marks } = await this.find(name)
+    const marked = settleMarks(marks)
+    const known = withdrawnToo ? undisputedReleases(releases) : listed(releases, marked)
     const available = await this.peers.whileGathering(() => this.available(known, claim))
     if (!available) throw unavailable(name)
-    const packument = linked(name, available, origin)
+    const packument = linked(packumentOf(name, available, marked), origin)
     const document = documentOf(form, form === 'full' ? packument : abbreviate(packument))
     const hidden = known.length - available.length
-    if (hidden === 0) return document
+    if (hidden === 0) return withdrawnToo ? { gzip: document.gzip } : document
     const notice = `wool: ${name} has ${hidden} more version(s) that no peer in reach holds`
     return { gzip: document.gzip, notice }
   }
 
   async manifest(name: string, versionOrTag: string, origin: string): Promise<Document> {
-    const { releases } = await this.find(name)
-    const manifest = pickManifest(linked(name, undisputedReleases(releases), origin), versionOrTag)
+    const { releases, marks } = await this.find(name)
+    const marked = settleMarks(marks)
+    const among = marked.yanked.has(versionOrTag)
+      ? undisputedReleases(releases)
+      : listed(releases, marked)
+    const manifest = pickManifest(linked(packumentOf(name, among, marked), origin), versionOrTag)
     if (!manifest) throw noSuchVersion(name, versionOrTag)
     return documentOf('version', manifest)
   }
@@ -71,22 +80,61 @@ export class Catalog implements PackageSource {
     return body
   }
 
+  async hold(name: string, version: string): Promise<string> {
+    return (await this.tarball(name, version)).sha512
+  }
+
+  async isHeld(name: string, version: string): Promise<boolean> {
+    const release = (await this.look(name))?.releases.find((r) => r.version === version)
+    return release !== undefined && this.fetcher.isHeld(release)
+  }
+
+  /** What npm edits and sends back: every version, held or not, and a revision that any record moves. */
+  async editable(name: string): Promise<Packument> {
+    const { releases, marks } = await this.find(name)
+    const marked = settleMarks(marks)
+    const packument = packumentOf(name, listed(releases, marked), marked)
+    return { ...packument, _rev: `${releases.length}-${marks.length}` }
+  }
+
+  async search(query: string): Promise<Hit[]> {
+    const hits: Hit[] = []
+    for (const { id, name: namespace } of this.trust.bindings) {
+      const all = await this.ledger.releases(id)
+      for (const name of new Set(all.map((release) => release.package))) {
+        const npmName = joinNpmName({ namespace, name })
+        const marked = settleMarks(await this.ledger.marks(id, name))
+        const releases = listed(
+          all.filter((release) => release.package === name),
+          marked,
+        )
+        const { latest } = packumentOf(npmName, releases, marked)['dist-tags']
+        const { manifest, version, time = 0 } = releases.find((r) => r.version === latest) ?? {}
+        if (manifest && matchesQuery(query, [npmName, manifest.description, ...manifest.keywords]))
+          hits.push(hitOf(npmName, { ...manifest, version }, time))
+      }
+    }
+    return hits
+  }
+
+  private async look(npmName: string, version?: string): Promise<Package | undefined> {
+    const { namespace, name } = splitNpmName(npmName) as PackageName
+    const id = this.trust.bindingOf(namespace)?.id
+    const claim = id && (await this.ledger.claim(id))
+    if (!id || !claim || claim.name !== namespace) return undefined
+    const releases = await this.ledger.releases(id, name)
+    const found = releases.some((release) => version === undefined || release.version === version)
+    return found ? { claim, releases, marks: await this.ledger.marks(id, name) } : undefined
+  }
+
   /** Gives peers who are just arriving the time to tell us of it. */
   private async find(npmName: string, version?: string): Promise<Package> {
-    const { namespace, name } = splitNpmName(npmName) as PackageName
-    const look = async (): Promise<Package | undefined> => {
-      const id = this.trust.bindingOf(namespace)?.id
-      const claim = id && (await this.ledger.claim(id))
-      if (!id || !claim || claim.name !== namespace) return undefined
-      const releases = await this.ledger.releases(id, name)
-      const found = releases.some((release) => version === undefined || release.version === version)
-      return found ? { claim, releases } : undefined
-    }
+    const { namespace } = splitNpmName(npmName) as PackageName
     const found =
-      (await look()) ??
+      (await this.look(npmName, version)) ??
       (await this.peers.whileGathering(async () => {
         await this.gossip.heardFrom(this.peers.list(), CATCH_UP_MS)
-        return look()
+        return this.look(npmName, version)
       }))
     if (found) return found
     const subject = version ? `${npmName}@${version}` : npmName
@@ -109,8 +157,11 @@ export class Catalog implements PackageSource {
   }
 }
 
-function linked(name: string, releases: Release[], origin: string): Packument {
-  const packument = packumentOf(name, releases)
+function listed(releases: Release[], { yanked }: Marked): Release[] {
+  return undisputedReleases(releases).filter(({ version }) => !yanked.has(version))
+}
+
+function linked(packument: Packument, origin: string): Packument {
   linkTarballs(packument, origin)
   return packument
 }

@@ -35,11 +35,10 @@ export class Follower {
   }
 
   /** Resolves when all that can be had is held. */
-  async follow(binding: Binding): Promise<Followed> {
+  async follow(binding: Binding): Promise<void> {
     await this.trust.setFollowed(binding, true)
     this.notice(await this.ledger.releases(binding.id))
     await this.idle()
-    return this.describe(binding)
   }
 
   async unfollow(name: string): Promise<void> {
@@ -53,13 +52,13 @@ export class Follower {
     })
   }
 
-  async describe({ name: namespace, id }: Binding): Promise<Followed> {
+  async describe({ name: namespace, id }: Binding): Promise<Omit<Followed, 'missingDependencies'>> {
     const releases = await this.ledger.releases(id)
     const held = await Promise.all(releases.map((release) => this.fetcher.isHeld(release)))
     const missing = releases
       .filter((_, i) => !held[i])
       .map((release) => `${joinNpmName({ namespace, name: release.package })}@${release.version}`)
-    return { namespace, releases: releases.length, missing }
+    return { what: `${namespace}/*`, namespace, releases: releases.length, missing }
   }
 
   notice(bodies: Body[]): void {

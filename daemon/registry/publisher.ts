@@ -1,6 +1,5 @@
 import type { PackageRef, Reach } from '../../protocol/control.ts'
 import { WoolError } from '../../protocol/error.ts'
-import { LIMITS } from '../../protocol/limits.ts'
 import { joinNpmName } from '../../protocol/names.ts'
 import { encodeRecord, type SignedRecord } from '../../protocol/records/codec.ts'
 import type { Claim, Release } from '../../protocol/records/schema.ts'
@@ -11,7 +10,7 @@ import type { Gossip } from '../gossip/gossip.ts'
 import type { Ledger } from '../gossip/ledger.ts'
 import type { Log } from '../log.ts'
 import type { PeerBlobs } from '../network/peer-blobs.ts'
-import { contentOf } from '../store/content.ts'
+import { type Content, contentOf } from '../store/content.ts'
 import type { Store } from '../store/store.ts'
 import { packageRole, recordFile, tarballFile } from './package-drive.ts'
 
@@ -35,18 +34,16 @@ export class Publisher {
     private readonly log: Log,
   ) {}
 
-  async stage(target: Version, tarball: AsyncIterable<Buffer>): Promise<Release['drive']> {
-    const content = this.store.spool('The tarball', LIMITS.tarballBytes)
-    try {
-      for await (const chunk of tarball) await content.write(chunk)
-      return await this.whileUnpublished(target, async (claim) => {
-        const file = { path: tarballFile(target.version), content }
-        const { drive, length } = await this.store.writer.put(packageRole(target, claim), [file])
-        return { key: drive.key, writer: drive.writer, length }
-      })
-    } finally {
-      await content.dispose()
-    }
+  stage(target: Version, content: Content): Promise<Release['drive']> {
+    return this.whileUnpublished(target, async (claim) => {
+      const file = { path: tarballFile(target.version), content }
+      const { drive, length } = await this.store.writer.put(packageRole(target, claim), [file])
+      return { key: drive.key, writer: drive.writer, length }
+    })
+  }
+
+  requireUnpublished(target: Version): Promise<void> {
+    return this.whileUnpublished(target, async () => {})
   }
 
   /** The release is on disk for good by the time this resolves. */

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import type Hypercore from 'hypercore'
 import { LRUCache } from 'lru-cache'
-import { codeOf, messageOf, WoolError } from '../../protocol/error.ts'
+import { messageOf, WoolError } from '../../protocol/error.ts'
 import { MiB } from '../../protocol/limits.ts'
 import { BLOCK_BYTES, CHUNK_BYTES } from '../../protocol/wire.ts'
 import { Hooks } from '../async/hooks.ts'
@@ -79,15 +79,10 @@ export class Blobs {
     return cached ? cached.subarray(from, from + CHUNK_BYTES) : this.storedChunk(copy, chunk)
   }
 
-  /** Reads a copy off the disk, and drops it if it does not match its hash. */
+  /** Reads a copy off the disk, whatever is in memory. */
   async isSound(copy: BlobRow): Promise<boolean> {
-    try {
-      for await (const _ of this.stream(copy));
-      return true
-    } catch (error) {
-      if (codeOf(error) === 'DAMAGED_CONTENT') return false
-      throw error
-    }
+    for await (const chunk of this.checkedChunks(copy)) if (!chunk) return false
+    return true
   }
 
   /** Keeps bytes that were just stored at hand for the client who is about to ask. */
@@ -96,31 +91,39 @@ export class Blobs {
   }
 
   async remove(copy: BlobRow): Promise<void> {
-    await this.unlist(copy)
+    this.cache.delete(copy.sha512)
+    await this.index.write(this.index.blobs.delete(keyOf(copy)))
     await this.withCore(copy, (core) => core.clear(copy.start, copy.start + blockCount(copy.size)))
     if (!(await this.has(copy.sha512))) await this.usage.forget(copy.sha512)
     await this.freed.run(copy.size)
   }
 
   private async *stream(copy: BlobRow): AsyncGenerator<Buffer> {
-    const hash = createHash('sha512')
-    const count = Math.ceil(copy.size / CHUNK_BYTES)
-    let left = count
     const release = this.usage.hold(copy.sha512)
     try {
-      for await (const chunk of readAhead(count, 4, (index) => this.storedChunk(copy, index))) {
-        if (chunk) hash.update(chunk)
-        if (!chunk || (--left === 0 && hash.digest('hex') !== copy.sha512)) {
+      for await (const chunk of this.checkedChunks(copy)) {
+        if (chunk) yield chunk
+        else {
           await this.forgetDamaged(copy)
           throw new WoolError('DAMAGED_CONTENT', {
             problem: 'The stored copy was damaged, and has been dropped.',
             next: 'Ask again to have it fetched anew.',
           })
         }
-        yield chunk
       }
     } finally {
       release()
+    }
+  }
+
+  /** Undefined stands for a chunk that cannot be read, or for the last one if the hash is wrong. */
+  private async *checkedChunks(copy: BlobRow): AsyncGenerator<Buffer | undefined> {
+    const hash = createHash('sha512')
+    const count = Math.ceil(copy.size / CHUNK_BYTES)
+    let left = count
+    for await (const chunk of readAhead(count, 4, (index) => this.storedChunk(copy, index))) {
+      if (chunk) hash.update(chunk)
+      yield --left === 0 && hash.digest('hex') !== copy.sha512 ? undefined : chunk
     }
   }
 
@@ -158,12 +161,7 @@ export class Blobs {
 
   private async forgetDamaged(copy: BlobRow): Promise<void> {
     this.log.warn({ sha512: copy.sha512 }, 'dropped a damaged copy')
-    await this.unlist(copy)
-  }
-
-  private unlist(copy: BlobRow): Promise<void> {
-    this.cache.delete(copy.sha512)
-    return this.index.write(this.index.blobs.delete(keyOf(copy)))
+    await this.remove(copy)
   }
 }
 

@@ -1,7 +1,7 @@
 import { Level } from 'level'
 import { newerFormat } from '../../protocol/error.ts'
 import { KiB } from '../../protocol/limits.ts'
-import type { Claim } from '../../protocol/records/schema.ts'
+import type { Claim, Mark } from '../../protocol/records/schema.ts'
 import { diskFull, isDiskFull, type Room } from './room.ts'
 import type {
   BlobRow,
@@ -44,6 +44,8 @@ export class Index {
   readonly endorsements: Table<NameRow>
   /** By namespace id, package and record id. */
   readonly releases: Table<ReleaseRow>
+  /** By namespace id, package and record id. */
+  readonly marks: Table<Mark>
   /** By the dependency's npm name, the dependant's namespace id, and the pinned id. */
   readonly pins: Table<{ by: string; namespace: string }>
   /** By the key of a peer's feed. */
@@ -67,6 +69,7 @@ export class Index {
     this.names = new Table(db, 'names')
     this.endorsements = new Table(db, 'endorsements')
     this.releases = new Table(db, 'releases')
+    this.marks = new Table(db, 'marks')
     this.pins = new Table(db, 'pins')
     this.cursors = new Table(db, 'cursors')
   }

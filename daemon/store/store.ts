@@ -14,11 +14,12 @@ import { DriveWriter } from './drive-writer.ts'
 import { Drives } from './drives.ts'
 import { INDEX_FORMAT, Index } from './index-db.ts'
 import { rebuildIndex } from './rebuild-index.ts'
-import { Room } from './room.ts'
+import { diskFull, isDiskFull, Room } from './room.ts'
 import { Spool } from './spool.ts'
 import { Usage } from './usage.ts'
 
 export interface Store {
+  folder: string
   cores: Corestore
   index: Index
   drives: Drives
@@ -29,6 +30,13 @@ export interface Store {
   /** The daemon's key on the network. It signs its feeds, so it lives and dies with them. */
   identity: KeyPair
   spool(subject: string, limit: number): Spool
+  /** Takes in a whole stream, and lends it to `work`. */
+  spooled<T>(
+    chunks: AsyncIterable<Buffer> | Iterable<Buffer>,
+    subject: string,
+    limit: number,
+    work: (content: Spool) => Promise<T>,
+  ): Promise<T>
   /** Resolves once all that was appended before the call would survive a power cut. */
   sync(): Promise<void>
   /** Gives the disk back the blocks that were cleared. */
@@ -37,9 +45,9 @@ export interface Store {
   close(): Promise<void>
 }
 
-export async function openStore(home: Home, log: Log): Promise<Store> {
+export async function openStore(home: Home, log: Log, salvage = false): Promise<Store> {
   await mkdir(home.temporary, { recursive: true })
-  const cores = await openCores(home)
+  const cores = await openCores(home, salvage)
   const room = new Room(home.store)
   const index = await openIndex(home, room, log).catch(async (error: unknown) => {
     await cores.close()
@@ -55,6 +63,7 @@ export async function openStore(home: Home, log: Log): Promise<Store> {
     await index.sync()
   })
   return {
+    folder: home.store,
     cores,
     index,
     drives,
@@ -64,6 +73,15 @@ export async function openStore(home: Home, log: Log): Promise<Store> {
     blobs: new Blobs(drives, index, usage, log),
     identity: await cores.createKeyPair('identity'),
     spool: (subject, limit) => new Spool(home.temporary, subject, limit),
+    async spooled(chunks, subject, limit, work) {
+      const content = new Spool(home.temporary, subject, limit)
+      try {
+        for await (const chunk of chunks) await content.write(chunk)
+        return await work(content)
+      } finally {
+        await content.dispose()
+      }
+    },
     sync,
     compact: (liveBytes) => compact({ cores, room, folder: home.store, liveBytes }),
     sizeOnDisk: () => sizeOnDisk(home.store),
@@ -76,7 +94,7 @@ export async function openStore(home: Home, log: Log): Promise<Store> {
   }
 }
 
-async function openCores(home: Home): Promise<Corestore> {
+async function openCores(home: Home, salvage: boolean): Promise<Corestore> {
   const marker = join(home.store, 'store.json')
   if (!(await readState(marker, z.object({})))) {
     // An index that outlived its store would point at nothing.
@@ -85,14 +103,24 @@ async function openCores(home: Home): Promise<Corestore> {
     await writeState(marker, {})
   }
   try {
-    const cores = new Corestore(join(home.store, 'cores'))
+    const cores = new Corestore(join(home.store, 'cores'), { allowBackup: salvage })
     await cores.ready()
     return cores
   } catch (error) {
+    if (isDiskFull(error)) throw diskFull()
+    if (messageOf(error).includes('Invalid device file')) {
+      throw new WoolError('COPIED_STORE', {
+        subject: home.store,
+        problem:
+          'The store was copied or moved from another disk. Writing to it as it is could fork the drives that peers know.',
+        next: 'Nothing is lost. To move what it holds into a new store, which needs room for two more copies:',
+        command: 'wool restore --copied',
+      })
+    }
     throw new WoolError('CANNOT_OPEN_STORE', {
       subject: home.store,
       problem: `The store cannot be opened: ${messageOf(error)}.`,
-      next: `Move ${home.store} aside to start with an empty one. Your keys, team and trust are kept elsewhere.`,
+      next: `Move ${home.store} aside to start with an empty one, or to restore a backup. Your keys, team and trust are kept elsewhere.`,
     })
   }
 }

@@ -3,6 +3,7 @@ import type { Collected, DiskUse } from '../../protocol/control.ts'
 import { messageOf } from '../../protocol/error.ts'
 import { MiB } from '../../protocol/limits.ts'
 import { Turns } from '../async/turns.ts'
+import { within } from '../async/within.ts'
 import type { Log } from '../log.ts'
 import { type Evictable, type InventoryParts, takeInventory } from './inventory.ts'
 import { sweep } from './sweep.ts'
@@ -11,6 +12,7 @@ import { sweep } from './sweep.ts'
 const LOW_WATER = 0.9
 /** What was used this lately may be on its way to a client. */
 const BUSY_MS = 1000
+const CLOSING_MS = 5000
 /** Replaced packuments are compacted away once they add up to this, or to a tenth of the cap. */
 const GARBAGE_BYTES = 256 * MiB
 
@@ -79,10 +81,17 @@ export class Collector {
     })
   }
 
+  paused<T>(work: () => Promise<T>): Promise<T> {
+    return this.turns.take('collect', work)
+  }
+
   async close(): Promise<void> {
     this.closed = true
     clearTimeout(this.timer)
-    await this.turns.take('collect', async () => {})
+    await within(
+      this.paused(async () => {}),
+      CLOSING_MS,
+    )
   }
 
   private get hasMuchGarbage(): boolean {

@@ -1,12 +1,17 @@
 /** A wool package as npm clients see it. Everything here comes from signed records. */
+import { type Marked, settleMarks } from '../records/marks.ts'
 import type { Dependency, Release } from '../records/schema.ts'
 import { integrityOf } from './digest.ts'
 import type { JsonObject, Manifest, Packument } from './document.ts'
 import { pickLatest } from './narrow.ts'
 
 /** `releases` are in order of version, one for each. */
-export function packumentOf(npmName: string, releases: readonly Release[]): Packument {
-  const tags = distTags(releases)
+export function packumentOf(
+  npmName: string,
+  releases: readonly Release[],
+  marked = settleMarks([]),
+): Packument {
+  const tags = distTags(releases, marked)
   const latest = releases.find(({ version }) => version === tags.latest)
   const dates = releases.map(({ version, time }) => [version, new Date(time).toISOString()])
   const inOrder = dates.map(([, date]) => date).sort()
@@ -16,21 +21,36 @@ export function packumentOf(npmName: string, releases: readonly Release[]): Pack
     description: latest?.manifest.description,
     'dist-tags': tags,
     versions: Object.fromEntries(
-      releases.map((release) => [release.version, manifestOf(npmName, release)]),
+      releases.map((release) => [release.version, manifestOf(npmName, release, marked)]),
     ),
     time: { created: inOrder[0], modified: inOrder.at(-1), ...Object.fromEntries(dates) },
   }
 }
 
-/** A tag names the highest version published under it, so the order of arrival does not matter. */
-function distTags(releases: readonly Release[]): Record<string, string> {
-  const tags = Object.fromEntries(releases.map(({ tag, version }) => [tag, version]))
-  const untagged = releases.filter(({ tag }) => tag === 'latest')
-  const latest = pickLatest((untagged.length > 0 ? untagged : releases).map((r) => r.version))
+/**
+ * A tag names the highest version published under it since it was last set by hand, or else the one
+ * that it was set to. So the order in which records arrive does not matter.
+ */
+function distTags(releases: readonly Release[], marked: Marked): Record<string, string> {
+  const listed = releases.map(({ version }) => version)
+  const since = releases.filter(({ tag, time }) => time > (marked.tags.get(tag)?.time ?? -1))
+  const tags = Object.fromEntries([
+    ...[...marked.tags].flatMap(([tag, { version }]) =>
+      version && listed.includes(version) ? [[tag, version] as const] : [],
+    ),
+    ...since.map(({ tag, version }) => [tag, version] as const),
+  ])
+  const untagged = (among: readonly Release[]): string[] =>
+    among.filter(({ tag }) => tag === 'latest').map(({ version }) => version)
+  const latest =
+    pickLatest(untagged(since)) ??
+    tags.latest ??
+    pickLatest(untagged(releases)) ??
+    pickLatest(listed)
   return latest ? { ...tags, latest } : tags
 }
 
-function manifestOf(npmName: string, release: Release): Manifest {
+function manifestOf(npmName: string, release: Release, marked: Marked): Manifest {
   const { version, manifest, tarball, dependencies } = release
   const ranges = (...kinds: Dependency['kind'][]): JsonObject =>
     Object.fromEntries(
@@ -43,6 +63,7 @@ function manifestOf(npmName: string, release: Release): Manifest {
     version,
     ...withoutBlanks({
       description: manifest.description,
+      deprecated: marked.deprecations.get(version) ?? '',
       keywords: manifest.keywords,
       license: manifest.license,
       dependencies: ranges('required'),

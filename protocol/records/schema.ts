@@ -195,6 +195,7 @@ export type Body = z.infer<typeof bodySchema>
 export type Signer = z.infer<typeof signer>
 export type Claim = z.infer<typeof claim>
 export type Release = z.infer<typeof release>
+export type Mark = z.infer<typeof yank | typeof deprecate | typeof tag>
 export type Endorsement = z.infer<typeof endorsement>
 export type Dependency = z.infer<typeof dependency>
 export type ReleaseManifest = z.infer<typeof manifest>

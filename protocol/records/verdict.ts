@@ -2,7 +2,8 @@
 import { RESERVED_NAMESPACE } from '../names.ts'
 import type { Team } from '../team.ts'
 import { recordId, type SignedRecord } from './codec.ts'
-import type { Body, Claim, Endorsement, Release } from './schema.ts'
+import { isMark } from './marks.ts'
+import type { Body, Claim, Endorsement, Mark, Release } from './schema.ts'
 import { verifySignatures } from './signatures.ts'
 
 /** Raise this when `judgeRecord` learns a type, and records that were passed over are read again. */
@@ -27,7 +28,7 @@ export function judgeRecord(record: SignedRecord, { claim, team }: Evidence): Ve
   if (!verifySignatures(record)) return forged('a signature is missing or wrong')
   const { body } = record
   if (body.type === 'claim') return judgeClaim(body, team)
-  if (body.type === 'release') return judgeRelease(body, claim)
+  if (body.type === 'release' || isMark(body)) return judgeAuthored(body, claim)
   if (body.type === 'endorsement') return judgeEndorsement(body, team)
   return undecided(`this version of wool has no rules for ${body.type} records`)
 }
@@ -45,14 +46,14 @@ function judgeClaim(claim: Claim, team: Team | undefined): Verdict {
   return { kind: 'valid', team: claim.team }
 }
 
-function judgeRelease(release: Release, claim: Claim | undefined): Verdict {
-  if (!claim || recordId(claim) !== release.namespace) return undecided('its namespace is unknown')
-  if (release.authority !== release.namespace || release.transfer !== null) {
+function judgeAuthored(body: Release | Mark, claim: Claim | undefined): Verdict {
+  if (!claim || recordId(claim) !== body.namespace) return undecided('its namespace is unknown')
+  if (body.authority !== body.namespace || (body.type === 'release' && body.transfer !== null)) {
     return undecided('it rests on a change of keys or owner')
   }
-  // Stops a release that is well signed, but by keys of the forger's own.
+  // Stops a record that is well signed, but by keys of the forger's own.
   const { device, approval } = claim.signer
-  if (release.signer.device !== device || release.signer.approval !== approval) {
+  if (body.signer.device !== device || body.signer.approval !== approval) {
     return forged("it is not signed with the namespace's keys")
   }
   return { kind: 'valid', team: claim.team }

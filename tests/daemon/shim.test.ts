@@ -116,6 +116,8 @@ describe('packuments', () => {
       version: '1.0.0',
       readme: randomBytes(2_000_000).toString('hex'),
     })
+    // Compressed now: a stand-in that stalled over it would rightly be asked twice.
+    upstream.answer({ url: '/huge', headers: {} })
     const all = () =>
       Promise.all(Array.from({ length: 20 }, () => machine.get('/huge', ABBREVIATED)))
     const replies = [...(await all()), ...(await all())]

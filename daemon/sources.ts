@@ -1,15 +1,16 @@
-import { WoolError } from '../../protocol/error.ts'
-import { splitNpmName } from '../../protocol/names.ts'
-import { notTrusted } from '../../protocol/trust-errors.ts'
-import type { Gossip } from '../gossip/gossip.ts'
-import type { Ledger } from '../gossip/ledger.ts'
-import type { Mirrors } from '../mirror/mirrors.ts'
-import type { Membership } from '../network/membership.ts'
-import type { Peers } from '../network/peers.ts'
-import type { PackageSource } from '../package-source.ts'
-import type { Catalog } from '../registry/catalog.ts'
-import type { Namespaces } from '../registry/namespaces.ts'
-import type { Trust } from '../registry/trust.ts'
+import { WoolError } from '../protocol/error.ts'
+import { splitNpmName } from '../protocol/names.ts'
+import { notTrusted } from '../protocol/trust-errors.ts'
+import type { Gossip } from './gossip/gossip.ts'
+import type { Ledger } from './gossip/ledger.ts'
+import type { Mirror } from './mirror/mirror.ts'
+import type { Mirrors } from './mirror/mirrors.ts'
+import type { Membership } from './network/membership.ts'
+import type { Peers } from './network/peers.ts'
+import type { PackageSource } from './package-source.ts'
+import type { Catalog } from './registry/catalog.ts'
+import type { Namespaces } from './registry/namespaces.ts'
+import type { Trust } from './registry/trust.ts'
 
 export interface SourcesParts {
   mirrors: Mirrors
@@ -47,6 +48,19 @@ export class Sources {
       if (await this.isBoundSoon(scope)) return use(catalog)
       throw await this.withClaims(error, scope)
     }
+  }
+
+  /** As things stand, without waiting for news from teammates. */
+  sourceOf(name: string): PackageSource {
+    const { mirrors, catalog, trust } = this.parts
+    return trust.bindingOf(splitNpmName(name)?.namespace ?? '') ? catalog : mirrors.for(name)
+  }
+
+  /** The only upstream that may be told this name, if any may. */
+  async upstreamOf(name: string): Promise<Mirror | undefined> {
+    const mirror = this.parts.mirrors.for(name)
+    const isTheirs = this.sourceOf(name) === mirror && !(await mirror.held.packument(name))?.local
+    return isTheirs ? mirror : undefined
   }
 
   /** Stops the upstream's package of the same name from standing in for the one that was meant. */

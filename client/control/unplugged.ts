@@ -1,0 +1,28 @@
+import type { Launch } from '../../protocol/control.ts'
+import { codeOf } from '../../protocol/error.ts'
+import type { Context } from '../command.ts'
+import type { DaemonClient } from './daemon-client.ts'
+import { spawnDaemon } from './spawn.ts'
+import { stopDaemon } from './stop.ts'
+
+/** Runs a daemon that looks for no peers, for just as long as `work` takes. */
+export async function withUnpluggedDaemon<T>(
+  context: Context,
+  launch: Launch,
+  work: (daemon: DaemonClient) => Promise<T>,
+): Promise<T> {
+  const on = (port: number): Launch => ({
+    ...launch,
+    settings: { ...launch.settings, port, lan: false, dht: 'off', peers: [], peerPort: null },
+  })
+  // Its usual port if it can, as that goes into the tarball links that it stores.
+  const { daemon } = await spawnDaemon(context, on(launch.settings.port)).catch((error) => {
+    if (codeOf(error) !== 'PORT_IN_USE') throw error
+    return spawnDaemon(context, on(0))
+  })
+  try {
+    return await work(daemon)
+  } finally {
+    await stopDaemon(context.home)
+  }
+}

@@ -1,0 +1,23 @@
+import { createReadStream } from 'node:fs'
+import type { NamespaceInfo, Reach } from '../../protocol/control.ts'
+import type { Draft } from '../../protocol/records/draft-release.ts'
+import { signRecord } from '../../protocol/records/signatures.ts'
+import type { DaemonClient } from '../control/daemon-client.ts'
+import type { SigningKeys } from '../keys/key-file.ts'
+
+/** Puts the tarball in its drive, and then signs the release that names its place there. */
+export async function publishDraft(
+  daemon: DaemonClient,
+  draft: Draft,
+  tarball: string,
+  keys: SigningKeys,
+): Promise<Reach> {
+  const target = { namespace: draft.namespace, package: draft.package, version: draft.version }
+  const drive = await daemon.upload('release.stage', target, createReadStream(tarball))
+  return daemon.call('release.publish', { release: signRecord({ ...draft, drive }, keys) })
+}
+
+/** Looks up the id of a scope that is a trusted namespace. */
+export function trustedIds(known: NamespaceInfo[]): (scope: string) => string | undefined {
+  return (scope) => known.find(({ trusted, name }) => trusted && name === scope)?.id
+}

@@ -1,0 +1,43 @@
+import type { Followed, Imported, Pinned, Trouble } from '../../protocol/control.ts'
+import { counted } from './text.ts'
+
+const SHOWN = 50
+
+export function describeHeld(held: Followed | Pinned): string {
+  if (!('namespace' in held)) {
+    const advice = 'To fetch the rest, add it again or run `wool verify`:'
+    return withList(
+      summarisePinned(held),
+      held.missing.length > 0 ? ` ${advice}` : '',
+      held.missing,
+    )
+  }
+  const { what, releases, missing, missingDependencies } = held
+  const summary = `${what}: holding ${releases - missing.length} of ${counted(releases, 'release')}.`
+  const awaited = [...missing, ...missingDependencies]
+  return withList(summary, ' These will be fetched once they are in reach:', awaited)
+}
+
+export function summarisePinned({ what, packages, missing }: Pinned): string {
+  return `${what}: holding ${packages - missing.length} of ${counted(packages, 'package')}.`
+}
+
+/** Empty when there are none. */
+export function describeTroubles(heading: string, troubles: Trouble[]): string {
+  const lines = troubles.map(({ what, cause }) => `${what}: ${cause}`)
+  return withList('', `\n\n${heading}`, lines)
+}
+
+export function describeImported({ packuments, tarballs, refused, untrusted }: Imported): string {
+  const summary = `${counted(tarballs, 'tarball')} and ${counted(packuments, 'packument')}.`
+  const commands = untrusted.map(({ name, id }) => `wool trust ${name} ${id}`)
+  const trust = '\n\nTo install from its namespaces, check each id with its owner, then run:'
+  return withList(summary + describeTroubles('Left out:', refused), trust, commands)
+}
+
+export function withList(text: string, heading: string, items: string[]): string {
+  if (items.length === 0) return text
+  const more = items.length > SHOWN ? [`… and ${items.length - SHOWN} more; --json has all`] : []
+  const lines = [...items.slice(0, SHOWN), ...more].map((item) => `    ${item}`)
+  return `${text}${heading}\n\n${lines.join('\n')}`
+}

@@ -1,0 +1,84 @@
+import type { NamespaceInfo, Trouble } from '../../protocol/control.ts'
+import { codeOf, messageOf } from '../../protocol/error.ts'
+import { inspectTarball } from '../../protocol/inspect-tarball.ts'
+import { isTagName } from '../../protocol/names.ts'
+import { badPackage } from '../../protocol/package-json.ts'
+import { checksumOf } from '../../protocol/packument/digest.ts'
+import { entriesOf, type Packument } from '../../protocol/packument/document.ts'
+import { draftRelease } from '../../protocol/records/draft-release.ts'
+import { readBytes } from '../bundles/bundle-file.ts'
+import type { Context } from '../command.ts'
+import type { DaemonClient } from '../control/daemon-client.ts'
+import { unlockKeys } from '../keys/key-file.ts'
+import { keysFor } from '../keys/keyring.ts'
+import { publishDraft, trustedIds } from '../project/publish-draft.ts'
+import { askPassphrase } from '../prompts.ts'
+import { type StoredPackage, storedPackument } from './read-storage.ts'
+
+export interface Republished {
+  /** As `name@version`. */
+  published: string[]
+  refused: Trouble[]
+}
+
+const ONE_VERSION_ONLY = ['BAD_PACKAGE', 'BAD_FILE', 'TOO_LARGE']
+
+/** Signs a scope's packages as releases of its namespace. The bytes stay, and so lockfiles hold. */
+export async function republish(
+  context: Context,
+  daemon: DaemonClient,
+  {
+    namespace,
+    known,
+    packages,
+  }: { namespace: string; known: NamespaceInfo[]; packages: StoredPackage[] },
+): Promise<Republished> {
+  const keys = await keysFor(context.home, namespace, known)
+  const signing = await unlockKeys(keys, await askPassphrase(context, namespace))
+  const result: Republished = { published: [], refused: [] }
+  for (const stored of packages) {
+    const packument = await storedPackument(stored)
+    for (const { version, file } of stored.tarballs) {
+      const what = `${stored.name}@${version}`
+      try {
+        const inspected = await inspectTarball(readBytes(file))
+        const { json, tarball } = inspected
+        const { sha512, sha1 } = {
+          ...tarball,
+          ...checksumOf(packument.versions[version]?.dist ?? {}),
+        }
+        if (
+          sha512 !== tarball.sha512 ||
+          sha1 !== tarball.sha1 ||
+          `${json.name}@${json.version}` !== what
+        ) {
+          throw badPackage('The tarball does not match its packument.', 'Publish it anew.')
+        }
+        const circumstances = {
+          claim: keys.claim.body,
+          idOf: trustedIds(known),
+          ...historyOf(packument, version),
+        }
+        await publishDraft(daemon, draftRelease(inspected, circumstances), file, signing)
+        result.published.push(what)
+      } catch (error) {
+        if (ONE_VERSION_ONLY.includes(codeOf(error) ?? ''))
+          result.refused.push({ what, cause: messageOf(error) })
+        else if (codeOf(error) !== 'ALREADY_PUBLISHED') throw error
+      }
+    }
+  }
+  return result
+}
+
+/** A release has one tag, and `latest` if it has a choice. */
+function historyOf(packument: Packument, version: string): { tag: string; time: number } {
+  const tags = Object.keys(packument['dist-tags']).filter(
+    (tag) => packument['dist-tags'][tag] === version && isTagName(tag),
+  )
+  const published = Date.parse(String(new Map(entriesOf(packument.time)).get(version)))
+  return {
+    tag: tags.includes('latest') ? 'latest' : (tags[0] ?? 'latest'),
+    time: published > 0 ? Math.min(published, Date.now()) : Date.now(),
+  }
+}

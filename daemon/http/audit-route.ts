@@ -1,0 +1,88 @@
+/** An upstream is told only the names that are its own. An audit that could not run is an error. */
+import { randomBytes } from 'node:crypto'
+import { renameInTree } from '../../protocol/audit-tree.ts'
+import { codeOf, WoolError } from '../../protocol/error.ts'
+import { LIMITS } from '../../protocol/limits.ts'
+import { isNpmName } from '../../protocol/names.ts'
+import { isObject, type JsonObject } from '../../protocol/packument/document.ts'
+import type { Mirror } from '../mirror/mirror.ts'
+import { relay } from '../mirror/relay.ts'
+import type { Services } from '../services.ts'
+import { sendJson } from './reply.ts'
+import { readJson } from './request-body.ts'
+import type { Visit } from './visit.ts'
+
+const SUBJECT = 'an audit'
+
+interface Audited {
+  report: unknown
+  /** How many packages no upstream was asked about, or could answer for. */
+  skipped: number
+}
+
+export async function audit(services: Services, visit: Visit): Promise<void> {
+  const { request, response, segments } = visit
+  const body = await readJson(request, LIMITS.relayedBytes)
+  if (!isObject(body)) throw new WoolError('BAD_REQUEST', { problem: 'An audit takes an object.' })
+  const run = segments.at(-1) === 'bulk' ? auditList : auditTree
+  const { report, skipped } = await run(services, segments.join('/'), body)
+  const notice = `wool: ${skipped} private package(s) were not audited, as no registry has advisories for them`
+  sendJson(response, report, 200, skipped > 0 ? { 'npm-notice': notice } : {})
+}
+
+async function auditList(services: Services, path: string, list: JsonObject): Promise<Audited> {
+  const { sources, mirrors, store } = services
+  const shares = new Map<Mirror | undefined, [string, unknown][]>()
+  for (const entry of Object.entries(list)) {
+    const mirror = await sources.upstreamOf(entry[0])
+    shares.set(mirror, shares.get(mirror) ?? [])
+    shares.get(mirror)?.push(entry)
+  }
+  const audited = { report: {}, skipped: 0 }
+  const fits = (answer: JsonObject): boolean => Object.values(answer).every(Array.isArray)
+  for (const [mirror, entries] of shares) {
+    const question = { subject: SUBJECT, path, body: Object.fromEntries(entries), fits }
+    const advisories =
+      mirror &&
+      (await relay(store, mirror.upstream, question).catch((error: unknown) => {
+        // Private registries turn down a route that they lack with all kinds of status.
+        if (mirror === mirrors.main || codeOf(error) !== 'UPSTREAM_REFUSED') throw error
+      }))
+    if (advisories) audited.report = { ...audited.report, ...advisories }
+    else if (mirror === mirrors.main) throw noAudits(mirror)
+    else audited.skipped += entries.length
+  }
+  return audited
+}
+
+async function auditTree(services: Services, path: string, tree: JsonObject): Promise<Audited> {
+  const { sources, mirrors, store } = services
+  const names = new Set<string>()
+  renameInTree(tree, (name) => {
+    names.add(name)
+    return name
+  })
+  const prefix = `private-${randomBytes(8).toString('hex')}-`
+  const hidden: string[] = []
+  for (const name of names) {
+    if (isNpmName(name) && (await sources.upstreamOf(name)) !== mirrors.main) hidden.push(name)
+  }
+  const aliases = new Map(hidden.map((name, i) => [name, prefix + i]))
+  const report = await relay(store, mirrors.main.upstream, {
+    subject: SUBJECT,
+    path,
+    body: renameInTree(tree, (name) => aliases.get(name) ?? name),
+    fits: ({ advisories }) => isObject(advisories),
+  })
+  if (!report) throw noAudits(mirrors.main)
+  const alias = new RegExp(`${prefix}(\\d+)`, 'g')
+  const text = JSON.stringify(report).replace(alias, (whole, i: string) => hidden[+i] ?? whole)
+  return { report: JSON.parse(text), skipped: hidden.length }
+}
+
+function noAudits({ upstream }: Mirror): WoolError {
+  return new WoolError('NOT_FOUND', {
+    problem: `The upstream ${upstream.url} has no such audit route, so nothing was audited.`,
+    next: 'Give the audit command the --registry of one that has.',
+  })
+}

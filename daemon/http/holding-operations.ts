@@ -1,0 +1,122 @@
+/** The control operations that are about what is held on disk. */
+import { pipeline } from 'node:stream/promises'
+import { z } from 'zod'
+import { decodeBundle, encodeBundle } from '../../protocol/bundle.ts'
+import type { Followed, HoldingOperations } from '../../protocol/control.ts'
+import * as field from '../../protocol/fields.ts'
+import { notPinned } from '../prefetch/prefetcher.ts'
+import type { Binding } from '../registry/trust.ts'
+import type { Services } from '../services.ts'
+import { exportBundle, type Selection } from '../upkeep/export-bundle.ts'
+import { BundleImport } from '../upkeep/import-bundle.ts'
+import { verify } from '../upkeep/verify.ts'
+import { afterGossip, type Handlers, namespaceName, nothing } from './operation.ts'
+import { chunksOf } from './request-body.ts'
+
+const what = z.string().min(1).max(4096)
+const dryRun = z.boolean().optional()
+const wanted = z.object({
+  name: field.npmName,
+  version: field.npmVersion,
+  sha512: field.sha512.optional(),
+})
+
+export function holdingOperations(services: Services): Handlers<keyof HoldingOperations> {
+  const { trust, ledger, namespaces, follower, dependencies, prefetcher, pins, collector } =
+    services
+
+  const describeFollowed = async (binding: Binding): Promise<Followed> => {
+    const followed = await follower.describe(binding)
+    return { ...followed, missingDependencies: dependencies.missing(binding.name) }
+  }
+
+  return {
+    'mirror.follow': {
+      input: z.object({ namespace: namespaceName }),
+      async run({ namespace }) {
+        await afterGossip(services, async () => {
+          const binding = trust.bindingOf(namespace)
+          return binding && ledger.claim(binding.id)
+        })
+        const binding = await namespaces.requireBinding(namespace)
+        await follower.follow(binding)
+        await dependencies.update()
+        return describeFollowed(binding)
+      },
+    },
+    'mirror.unfollow': {
+      input: z.object({ namespace: namespaceName }),
+      async run({ namespace }) {
+        await follower.unfollow(namespace)
+        await dependencies.update()
+        return {}
+      },
+    },
+    'mirror.pin': {
+      input: z.object({ what, packages: z.array(wanted) }),
+      run: (input) => prefetcher.pinExactly(input.what, input.packages),
+    },
+    'mirror.pinClosure': {
+      input: z.object({ what, name: field.npmName, range: z.string().max(1024) }),
+      run: (input) => prefetcher.pinClosure(input.what, input),
+    },
+    'mirror.unpin': {
+      input: z.object({ what }),
+      async run(input) {
+        await prefetcher.unpin(input.what)
+        return {}
+      },
+    },
+    'mirror.progress': {
+      input: z.object({ what }),
+      run: async (input) => prefetcher.progressOf(input.what),
+    },
+    'mirror.list': {
+      input: nothing,
+      run: () =>
+        Promise.all([
+          ...trust.bindings.filter(({ followed }) => followed).map(describeFollowed),
+          ...pins
+            .list()
+            .filter((pin) => !pin.what.endsWith('/*'))
+            .map((pin) => prefetcher.describe(pin)),
+        ]),
+    },
+    'bundle.export': {
+      input: z.object({ only: z.array(what).optional() }),
+      async run({ only }, { response }) {
+        const entries = exportBundle(services, only && selectionOf(services, only))
+        response.writeHead(200, { 'content-type': 'application/octet-stream' })
+        await pipeline(encodeBundle(entries), response)
+        return null
+      },
+    },
+    'bundle.import': {
+      input: z.object({ pinAs: what.optional() }),
+      run: ({ pinAs }, { request, origin }) =>
+        new BundleImport(services, pinAs, origin).run(
+          decodeBundle(chunksOf(request), 'The bundle'),
+        ),
+    },
+    gc: {
+      input: z.object({ maxSize: field.count.optional(), dryRun }),
+      run: (input) => collector[input.dryRun ? 'preview' : 'collect'](input.maxSize),
+    },
+    verify: {
+      input: z.object({ dryRun }),
+      run: (input) => collector.paused(() => verify(services, input.dryRun ?? false)),
+    },
+  }
+}
+
+function selectionOf({ pins, trust }: Services, labels: string[]): Selection {
+  const followed = trust.bindings.filter((b) => b.followed && labels.includes(`${b.name}/*`))
+  const namespaces = new Set(followed.map(({ name }) => name))
+  const packages = labels.flatMap((label) => {
+    const pin = pins.find(label)
+    if (!pin && !(label.endsWith('/*') && namespaces.has(label.slice(0, -2))))
+      throw notPinned(label)
+    return pin?.packages ?? []
+  })
+  return { packages: new Set(packages), namespaces }
+}

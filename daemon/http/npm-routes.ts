@@ -1,0 +1,45 @@
+import type { Services } from '../services.ts'
+import { logIn, logOut, refuseWebLogin, whoAmI } from './account-routes.ts'
+import { audit } from './audit-route.ts'
+import type { Gate } from './gate.ts'
+import { readPackage, readTags } from './package-routes.ts'
+import { sendJson } from './reply.ts'
+import { search } from './search-route.ts'
+import { readAttestations, readKeys } from './signature-routes.ts'
+import { noSuchRoute, type Visit } from './visit.ts'
+import { writePackage, writeTag } from './write-routes.ts'
+
+export interface NpmContext extends Services {
+  gate: Gate
+}
+
+/** `local` is this machine, or another that has the token. The route itself decides for `anyone`. */
+type Audience = 'anyone' | 'local' | 'token'
+type Handler = (context: NpmContext, visit: Visit) => Promise<void> | void
+
+/** The first that matches the method and the decoded path wins. */
+const ROUTES: [RegExp, Audience, Handler][] = [
+  [/^GET (?!-\/)./, 'anyone', readPackage],
+  [/^GET (-\/ping)?$/, 'anyone', (_, { response }) => sendJson(response, {})],
+  [/^(PUT|DELETE) (?!-\/)./, 'token', writePackage],
+  [/^GET -\/package\/.+\/dist-tags$/, 'anyone', readTags],
+  [/^(PUT|POST|DELETE) -\/package\/.+\/dist-tags\/[^/]+$/, 'token', writeTag],
+  [/^GET -\/whoami$/, 'token', whoAmI],
+  [/^POST -\/v1\/login$/, 'anyone', refuseWebLogin],
+  [/^PUT -\/user\/org\.couchdb\.user:[^/]+$/, 'anyone', logIn],
+  [/^DELETE -\/user\/token\/[^/]+$/, 'token', logOut],
+  [/^GET -\/v1\/search$/, 'local', search],
+  [/^POST -\/npm\/v1\/security\/(advisories\/bulk|audits|audits\/quick)$/, 'local', audit],
+  [/^GET -\/npm\/v1\/keys$/, 'local', readKeys],
+  [/^GET -\/npm\/v1\/attestations\/./, 'local', readAttestations],
+]
+
+export async function serveNpm(context: NpmContext, visit: Visit): Promise<void> {
+  const { request, segments, isStranger } = visit
+  const line = `${request.method === 'HEAD' ? 'GET' : request.method} ${segments.join('/')}`
+  const [, audience, handler] = ROUTES.find(([pattern]) => pattern.test(line)) ?? []
+  if (!handler) throw noSuchRoute(request)
+  if (audience === 'token' || (audience === 'local' && isStranger))
+    context.gate.requireToken(request)
+  await handler(context, visit)
+}

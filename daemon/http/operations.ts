@@ -1,0 +1,132 @@
+import { z } from 'zod'
+import type { Diagnosis, Status } from '../../protocol/control.ts'
+import * as field from '../../protocol/fields.ts'
+import { LIMITS } from '../../protocol/limits.ts'
+import { hasType, recordSchema } from '../../protocol/records/codec.ts'
+import { isExactVersion } from '../../protocol/records/schema.ts'
+import { parseTeamCode } from '../../protocol/team.ts'
+import { notInATeam } from '../../protocol/trust-errors.ts'
+import { within } from '../async/within.ts'
+import { APPROVAL_MS } from '../registry/approvals.ts'
+import type { Services } from '../services.ts'
+import { holdingOperations } from './holding-operations.ts'
+import {
+  afterGossip,
+  badRequest,
+  CATCH_UP_MS,
+  type Handlers,
+  namespaceName,
+  nothing,
+} from './operation.ts'
+import { chunksOf } from './request-body.ts'
+
+export interface Lifecycle {
+  status(): Status
+  diagnose(): Promise<Diagnosis>
+  stop(): void
+}
+
+const packageRef = z.object({ namespace: field.id, package: field.packageName })
+
+export function operations(services: Services, lifecycle: Lifecycle): Handlers {
+  const { membership, peers, gossip, ledger, namespaces, publisher } = services
+
+  return {
+    ...holdingOperations(services),
+    status: { input: nothing, run: async () => lifecycle.status() },
+    diagnose: { input: nothing, run: () => lifecycle.diagnose() },
+    stop: {
+      input: nothing,
+      async run(_, { response }) {
+        response.once('close', lifecycle.stop)
+        return {}
+      },
+    },
+    'team.show': {
+      input: nothing,
+      run: async () => ({ code: membership.team?.code ?? null, id: membership.team?.id ?? null }),
+    },
+    'team.create': {
+      input: nothing,
+      run: async () => ({ code: (await membership.create()).code }),
+    },
+    'team.join': {
+      input: z.object({ code: z.string() }),
+      async run({ code }) {
+        await membership.join(parseTeamCode(code))
+        return {
+          teammates:
+            (await afterGossip(services, async () => peers.teammates().length || undefined)) ?? 0,
+        }
+      },
+    },
+    'team.leave': {
+      input: nothing,
+      async run() {
+        if (!membership.team) throw notInATeam()
+        await membership.leave()
+        return {}
+      },
+    },
+    'namespace.list': {
+      input: nothing,
+      async run() {
+        await gossip.heardFrom(peers.list(), CATCH_UP_MS)
+        return namespaces.list()
+      },
+    },
+    'namespace.create': {
+      input: z.object({ claim: recordSchema }),
+      async run({ claim }) {
+        if (!hasType(claim, 'claim')) throw badRequest('claim: expected a claim')
+        await namespaces.create(claim)
+        return {}
+      },
+    },
+    trust: {
+      input: z.object({ name: namespaceName, id: field.id }),
+      async run({ name, id }) {
+        await namespaces.bind(name, id)
+        await within(gossip.reconsider(), CATCH_UP_MS)
+        return { heard: (await afterGossip(services, () => ledger.claim(id)))?.name === name }
+      },
+    },
+    untrust: {
+      input: z.object({ name: namespaceName }),
+      async run({ name }) {
+        return { id: (await namespaces.unbind(name)).id }
+      },
+    },
+    'release.versions': {
+      input: packageRef,
+      run: async (ref) => (await ledger.releases(ref.namespace, ref.package)).map((r) => r.version),
+    },
+    'release.stage': {
+      input: packageRef.extend({
+        version: z.string().refine(isExactVersion, 'expected a version'),
+      }),
+      run: (target, { request }) =>
+        services.store.spooled(chunksOf(request), 'The tarball', LIMITS.tarballBytes, (content) =>
+          publisher.stage(target, content),
+        ),
+    },
+    'release.publish': {
+      input: z.object({ release: recordSchema }),
+      async run({ release }) {
+        if (!hasType(release, 'release')) throw badRequest('release: expected a release')
+        return publisher.publish(release)
+      },
+    },
+    otp: {
+      input: z.object({
+        seeds: z.array(
+          z.object({ namespace: field.id, device: field.hex(32), approval: field.hex(32) }),
+        ),
+      }),
+      run: async ({ seeds }) => ({
+        code: services.approvals.grant(seeds),
+        seconds: APPROVAL_MS / 1000,
+      }),
+    },
+  }
+}

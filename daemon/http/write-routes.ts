@@ -1,0 +1,76 @@
+import { LIMITS } from '../../protocol/limits.ts'
+import {
+  readDeprecation,
+  readPublish,
+  readTagging,
+  readUnpublish,
+  requireRevision,
+  yankOf,
+} from '../../protocol/npm-write.ts'
+import { describeReach } from '../../protocol/reach.ts'
+import type { Write } from '../registry/npm-writer.ts'
+import type { Services } from '../services.ts'
+import { takeName, tarballVersion } from './npm-path.ts'
+import { PUBLISH_BYTES, readPublishBody } from './publish-body.ts'
+import { sendJson } from './reply.ts'
+import { chunksOf, readJson, refuseIfLonger } from './request-body.ts'
+import { noSuchRoute, type Visit } from './visit.ts'
+
+/** `PUT /:name`, `PUT` and `DELETE /:name/-rev/:rev`, and `DELETE /:name/-/:file/-rev/:rev`. */
+export async function writePackage(services: Services, visit: Visit): Promise<void> {
+  const { request, response } = visit
+  const { name, rest } = takeName(visit.segments)
+  const write = writeOf(name, visit)
+  const isPut = request.method === 'PUT'
+  if (isPut && rest.length === 0) return put(services, write, visit)
+
+  const [marker, revision = ''] = rest.slice(-2)
+  const version = tarballVersion(name, rest.slice(0, -2))
+  if (marker !== '-rev' || (rest.length > 2 && (isPut || !version))) throw noSuchRoute(request)
+  const body = isPut ? await readJson(request, LIMITS.editBytes) : undefined
+  await services.npmWriter.edit(write, (current) => {
+    requireRevision(revision, current)
+    if (isPut) return readUnpublish(body, current)
+    // npm deletes a tarball after unlisting its version, by when there is nothing left to do.
+    return yankOf(Object.keys(current.versions).filter((listed) => listed === (version ?? listed)))
+  })
+  sendJson(response, { ok: true })
+}
+
+/** `/-/package/:name/dist-tags/:tag`. */
+export async function writeTag({ npmWriter }: Services, visit: Visit): Promise<void> {
+  const { request, response, segments } = visit
+  const { name, rest } = takeName(segments.slice(2))
+  const [, tag] = rest
+  if (!tag || rest.length > 2) throw noSuchRoute(request)
+  const version =
+    request.method === 'DELETE' ? null : await readJson(request, LIMITS.requestBodyBytes)
+  await npmWriter.edit(writeOf(name, visit), (current) => readTagging(tag, version, current))
+  sendJson(response, { ok: true })
+}
+
+async function put(
+  { npmWriter, store }: Services,
+  write: Write,
+  { request, response }: Visit,
+): Promise<void> {
+  refuseIfLonger(request, PUBLISH_BYTES)
+  const { name: namespace } = await npmWriter.claimOf(write.name)
+  const tarball = store.spool('The tarball', LIMITS.tarballBytes)
+  try {
+    const body = await readPublishBody(chunksOf(request), tarball)
+    if (tarball.size === 0) {
+      await npmWriter.edit(write, (current) => readDeprecation(body, current))
+      return sendJson(response, { ok: true })
+    }
+    const reach = await npmWriter.publish(write, readPublish(body), tarball)
+    const notice = `wool: ${describeReach(reach, namespace).replace(/\s+/g, ' ')}`
+    sendJson(response, { ok: true, ...reach }, 201, { 'npm-notice': notice })
+  } finally {
+    await tarball.dispose()
+  }
+}
+
+function writeOf(name: string, { request }: Visit): Write {
+  return { name, otp: request.headers['npm-otp']?.toString() }
+}

@@ -1,0 +1,85 @@
+import pLimit from 'p-limit'
+import type { Trouble } from '../../protocol/control.ts'
+import { codeOf, messageOf, WoolError } from '../../protocol/error.ts'
+import { LIMITS } from '../../protocol/limits.ts'
+import { whyNotRegistry } from '../../protocol/lockfiles/spec.ts'
+import { isNpmName, isNpmVersion, splitSpec } from '../../protocol/names.ts'
+import { entriesOf, isObject, type Manifest, stringsOf } from '../../protocol/packument/document.ts'
+
+export interface Need {
+  name: string
+  range: string
+  /** An install goes on without it, if there is no such package. */
+  optional?: boolean
+}
+
+export interface Closure {
+  packages: { name: string; version: string }[]
+  /** These may go better another time. */
+  failures: Trouble[]
+  unmirrorable: Trouble[]
+}
+
+/** Throws NOT_FOUND when nothing matches. */
+export type Resolve = (name: string, range: string) => Promise<Manifest>
+
+const AT_ONCE = 16
+
+/** All that installing these would fetch, on any platform. `skip` leaves a package and its needs out. */
+export async function closureOf(
+  roots: Need[],
+  resolve: Resolve,
+  skip: (name: string) => boolean = () => false,
+): Promise<Closure> {
+  const closure: Closure = { packages: [], failures: [], unmirrorable: [] }
+  const [asked, found] = [new Set<string>(), new Set<string>()]
+  const slots = pLimit(AT_ONCE)
+
+  const visit = async (need: Need): Promise<void> => {
+    const { name, range } = unaliased(need)
+    const what = `${name}@${range}`
+    if (asked.has(what) || skip(name)) return
+    if (asked.add(what).size > LIMITS.packagesInClosure) throw tooMany()
+    const reason = isNpmName(name) ? whyNotRegistry(range) : 'has no valid name'
+    if (reason) return void closure.unmirrorable.push({ what, cause: `It ${reason}.` })
+    const manifest = await slots(() => resolve(name, range)).catch((error: unknown) => {
+      const isAbsent = need.optional && codeOf(error) === 'NOT_FOUND'
+      closure[isAbsent ? 'unmirrorable' : 'failures'].push({ what, cause: messageOf(error) })
+    })
+    const version = String(manifest?.version)
+    if (!manifest || !isNpmVersion(version) || found.has(`${name}@${version}`)) return
+    found.add(`${name}@${version}`)
+    closure.packages.push({ name, version })
+    await Promise.all(needsOf(manifest).map(visit))
+  }
+  await Promise.all(roots.map(visit))
+  return closure
+}
+
+/** npm installs the peers that are not optional. */
+function needsOf(manifest: Manifest): Need[] {
+  const { dependencies, optionalDependencies, peerDependencies, peerDependenciesMeta } = manifest
+  const optional = new Set(entriesOf(optionalDependencies).map(([name]) => name))
+  const bundled = stringsOf(manifest.bundleDependencies ?? manifest.bundledDependencies)
+  const optionalPeers = entriesOf(peerDependenciesMeta)
+    .filter(([, meta]) => isObject(meta) && meta.optional)
+    .map(([name]) => name)
+  return [
+    ...entriesOf(dependencies).filter(([name]) => !optional.has(name)),
+    ...entriesOf(optionalDependencies),
+    ...entriesOf(peerDependencies).filter(([name]) => !optionalPeers.includes(name)),
+  ]
+    .filter(([name]) => !bundled.includes(name))
+    .map(([name, range]) => ({ name, range: String(range), optional: optional.has(name) }))
+}
+
+function unaliased({ name, range }: Need): Need {
+  const target = range.startsWith('npm:') ? splitSpec(range.slice(4)) : { name, spec: range }
+  return { name: target.name, range: target.spec.trim() || '*' }
+}
+
+function tooMany(): WoolError {
+  return new WoolError('TOO_LARGE', {
+    problem: `That depends on more than ${LIMITS.packagesInClosure} packages, the most that wool follows.`,
+  })
+}

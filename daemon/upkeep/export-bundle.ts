@@ -1,0 +1,81 @@
+import { type Entry, measure } from '../../protocol/bundle.ts'
+import { joinNpmName, splitSpec } from '../../protocol/names.ts'
+import { decodeRecord } from '../../protocol/records/codec.ts'
+import { namespaceOf } from '../../protocol/records/verdict.ts'
+import type { MirrorStore } from '../mirror/mirror-store.ts'
+import type { Services } from '../services.ts'
+import type { Body } from '../store/blobs.ts'
+
+export interface Selection {
+  /** As `name@version`. */
+  packages: ReadonlySet<string>
+  /** Names of namespaces, all of whose releases are wanted. */
+  namespaces: ReadonlySet<string>
+}
+
+/** What is held of the selection, or all that is held. */
+export async function* exportBundle(services: Services, only?: Selection): AsyncGenerator<Entry> {
+  const names = only && new Set([...only.packages].map((spec) => splitSpec(spec).name))
+  yield* releases(services, only, names)
+  for (const held of await services.stores.list()) yield* mirrored(services, held, only, names)
+}
+
+async function* releases(
+  { trust, feeds, ledger, store }: Services,
+  only: Selection | undefined,
+  names: Set<string> | undefined,
+): AsyncGenerator<Entry> {
+  const scopes = new Set([...(names ?? [])].map((name) => name.split('/')[0]))
+  const bindings = trust.bindings.filter(
+    ({ name }) => !only || only.namespaces.has(name) || scopes.has(`@${name}`),
+  )
+  const ids = new Set(bindings.map(({ id }) => id))
+  for (const { core } of feeds.list()) {
+    for (let i = 0; i < core.length; i++) {
+      const block = (await core.get(i)) as Buffer
+      if (ids.has(namespaceOf(decodeRecord(block).body)))
+        yield { header: { type: 'record', ...measure(block) }, body: [block] }
+    }
+  }
+  for (const { id, name: namespace } of bindings) {
+    for (const { package: name, version, tarball } of await ledger.releases(id)) {
+      const spec = `${joinNpmName({ namespace, name })}@${version}`
+      if (only && !only.namespaces.has(namespace) && !only.packages.has(spec)) continue
+      const body = await store.blobs.open(tarball.sha512)
+      if (body) yield entryOf({ type: 'release', namespace: id, package: name }, body)
+    }
+  }
+}
+
+async function* mirrored(
+  { store, mirrors }: Services,
+  held: MirrorStore,
+  only: Selection | undefined,
+  names: Set<string> | undefined,
+): AsyncGenerator<Entry> {
+  const { upstream } = held
+  const isShared = mirrors.shareOf(upstream) === 'lan'
+  const open = new Set<string>()
+  for (const { name } of await held.packuments()) {
+    // Read again, as it may have been replaced since the list was made.
+    const row = names?.has(name) === false ? undefined : await held.packument(name)
+    const body = row && (await store.blobs.open(row.full.sha512))
+    if (!row || !body) continue
+    const { local, checkedAt } = row
+    if (isShared && !row.restricted) open.add(name)
+    const restricted = !open.has(name)
+    yield entryOf({ type: 'packument', upstream, name, restricted, local, checkedAt }, body)
+  }
+  for (const { name, version, sha512 } of await held.tarballs()) {
+    if (only && !only.packages.has(`${name}@${version}`)) continue
+    const body = await store.blobs.open(sha512)
+    const restricted = !open.has(name)
+    if (body) yield entryOf({ type: 'tarball', upstream, name, version, restricted }, body)
+  }
+}
+
+type Unmeasured<H> = H extends unknown ? Omit<H, 'size' | 'sha512'> : never
+
+function entryOf(header: Unmeasured<Entry['header']>, { size, sha512, data }: Body): Entry {
+  return { header: { ...header, size, sha512 }, body: Buffer.isBuffer(data) ? [data] : data() }
+}

@@ -1,0 +1,133 @@
+import type { Entry, Header } from '../../protocol/bundle.ts'
+import type { Imported } from '../../protocol/control.ts'
+import { codeOf, messageOf } from '../../protocol/error.ts'
+import { own } from '../../protocol/packument/document.ts'
+import { decodeRecord, recordId } from '../../protocol/records/codec.ts'
+import type { MirrorStore } from '../mirror/mirror-store.ts'
+import { matches } from '../mirror/tarball-fetcher.ts'
+import type { Services } from '../services.ts'
+import type { PackumentRow } from '../store/rows.ts'
+import type { Spool } from '../store/spool.ts'
+
+type Of<T extends Header['type']> = Extract<Header, { type: T }>
+
+/** One entry is no good, and the rest may be. */
+class Refusal extends Error {}
+
+const REFUSALS = ['BAD_RECORD', 'BAD_PACKUMENT', 'NEWER_FORMAT', 'TOO_LARGE']
+
+/**
+ * Takes a bundle in. It is believed about npm packages as a teammate is, but never replaces a newer
+ * packument or a held tarball. Records are judged by their signatures, and bring no trust with them.
+ */
+export class BundleImport {
+  private readonly result: Imported = { packuments: 0, tarballs: 0, refused: [], untrusted: [] }
+  private readonly packages: string[] = []
+  private readonly claims = new Map<string, string>()
+
+  constructor(
+    private readonly services: Services,
+    /** What to pin it as. A restore has none, and files each package under its old upstream. */
+    private readonly label: string | undefined,
+    private readonly origin: string,
+  ) {}
+
+  /** Nothing is evicted meanwhile, as the pin is written last. */
+  run(entries: AsyncIterable<Entry>): Promise<Imported> {
+    return this.services.collector.paused(() => this.takeAll(entries))
+  }
+
+  private async takeAll(entries: AsyncIterable<Entry>): Promise<Imported> {
+    const { store, namespaces, trust, pins } = this.services
+    for await (const { header, body } of entries) {
+      if (header.type === 'file') continue
+      await store.spooled(body, 'An entry', header.size, (content) =>
+        this.take(header, content).catch((error: unknown) => {
+          if (!(error instanceof Refusal) && !REFUSALS.includes(codeOf(error) ?? '')) throw error
+          this.result.refused.push({ what: describe(header), cause: messageOf(error) })
+        }),
+      )
+    }
+    if (this.label && this.packages.length > 0)
+      await pins.update(this.label, (pinned) => [...pinned, ...this.packages])
+    await store.sync()
+    await namespaces.adoptTeammates()
+    const claims = [...this.claims].map(([id, name]) => ({ name, id }))
+    return { ...this.result, untrusted: claims.filter(({ id }) => !trust.trusts(id)) }
+  }
+
+  private async take(header: Header, content: Spool): Promise<void> {
+    if (header.type === 'record') return this.takeRecord(await content.bytes())
+    if (header.type === 'release') return this.takeRelease(header, content)
+    if (header.type === 'packument') return this.takePackument(header, content)
+    if (header.type === 'tarball') return this.takeTarball(header, content)
+  }
+
+  private async takeRecord(bytes: Buffer): Promise<void> {
+    const record = decodeRecord(bytes)
+    const [outcome] = await this.services.ledger.accept([record])
+    if (outcome && 'reason' in outcome) throw new Refusal(`It was refused: ${outcome.reason}.`)
+    if (record.body.type === 'claim') this.claims.set(recordId(record.body), record.body.name)
+  }
+
+  private async takeRelease(header: Of<'release'>, content: Spool): Promise<void> {
+    const { ledger, store } = this.services
+    const claim = await ledger.claim(header.namespace)
+    const releases = await ledger.releases(header.namespace, header.package)
+    if (!claim || !releases.some(({ tarball }) => tarball.sha512 === content.sha512)) {
+      throw new Refusal('No valid release names it.')
+    }
+    if (!(await store.blobs.has(content.sha512))) {
+      const file = { path: `/${content.sha512}`, content }
+      await store.writer.put({ kind: 'copies', team: claim.team }, [file])
+    }
+    this.result.tarballs++
+  }
+
+  private async takePackument(header: Of<'packument'>, content: Spool): Promise<void> {
+    const { name, restricted, local } = header
+    const { origin } = this
+    const held = this.storeFor(header)
+    const checkedAt = Math.min(header.checkedAt, Date.now())
+    const ours = await held.packument(name)
+    const isBetter = async (than: PackumentRow): Promise<boolean> =>
+      than.local === local ? than.checkedAt < checkedAt || !(await held.isWhole(than)) : local
+    if (!ours || (await isBetter(ours))) {
+      const bytes = await content.bytes()
+      const prepared = await this.services.workers.run('prepare', bytes, { name, origin })
+      const provenance = { origin, etag: null, checkedAt, restricted, local, secondHand: true }
+      await held.putPackument(name, prepared, provenance)
+    }
+    this.result.packuments++
+  }
+
+  private async takeTarball(header: Of<'tarball'>, content: Spool): Promise<void> {
+    const { name, version } = header
+    const held = this.storeFor(header)
+    const row = await held.packument(name)
+    const dist = row && own(await held.dists(row), version)
+    if (dist && !(await matches(content, dist))) {
+      throw new Refusal('It does not match the checksum in its packument.')
+    }
+    const sha512 = await held.storedHash(name, version)
+    if (sha512 !== content.sha512) {
+      // The upstream's package of the same name gives way to one that was published locally.
+      if (sha512 && !row?.local) throw new Refusal('Another tarball of that version is held.')
+      if (sha512) await held.removeTarball({ name, version, sha512 })
+      await held.putTarball(name, version, content, header.restricted || row?.restricted === true)
+    }
+    this.packages.push(`${name}@${version}`)
+    this.result.tarballs++
+  }
+
+  private storeFor({ upstream, name }: { upstream: string; name: string }): MirrorStore {
+    const { mirrors, stores } = this.services
+    return this.label ? mirrors.for(name).held : stores.of(upstream)
+  }
+}
+
+function describe(header: Header): string {
+  if (header.type === 'tarball') return `${header.name}@${header.version}`
+  if (header.type === 'packument') return header.name
+  return header.type === 'release' ? `a release of ${header.package}` : `a ${header.type}`
+}

@@ -1,0 +1,9 @@
+import type { Reach } from './control.ts'
+
+/** For both `wool publish` and the notice that `npm publish` prints. */
+export function describeReach({ told, holders }: Reach, namespace: string): string {
+  const heard = `${told} ${told === 1 ? 'peer' : 'peers'} heard of it`
+  if (holders > 0) return `${heard}, and ${holders} ${holders === 1 ? 'holds' : 'hold'} a copy.`
+  const start = told > 0 ? `${heard}, but` : 'No peer has heard of it yet, and'
+  return `${start} only this machine holds a copy. Peers keep one when they install it, or after:\n\n    wool mirror add '${namespace}/*'`
+}

@@ -1,0 +1,41 @@
+import { recordId } from './codec.ts'
+import type { Body, Mark } from './schema.ts'
+
+/** What the marks on one package come to. */
+export interface Marked {
+  yanked: ReadonlySet<string>
+  /** By version. */
+  deprecations: ReadonlyMap<string, string>
+  /** By tag. A null version removes it. */
+  tags: ReadonlyMap<string, { version: string | null; time: number }>
+}
+
+export function isMark(body: Body): body is Mark {
+  return body.type === 'yank' || body.type === 'deprecate' || body.type === 'tag'
+}
+
+/** The same for the same marks, in whatever order they came. */
+export function settleMarks(marks: readonly Mark[]): Marked {
+  const yanked = new Set<string>()
+  const deprecations = new Map<string, string>()
+  const tags = new Map<string, { version: string | null; time: number }>()
+  const weakestFirst = marks.toSorted(
+    (a, b) => a.counter - b.counter || (recordId(a) < recordId(b) ? -1 : 1),
+  )
+  for (const mark of weakestFirst) {
+    if (mark.type === 'tag') tags.set(mark.tag, mark)
+    else if (mark.type === 'yank') yanked[mark.yanked ? 'add' : 'delete'](mark.version)
+    else {
+      for (const version of mark.versions) {
+        if (mark.message) deprecations.set(version, mark.message)
+        else deprecations.delete(version)
+      }
+    }
+  }
+  return { yanked, deprecations, tags }
+}
+
+/** A counter that outranks all of these. */
+export function nextCounter(marks: readonly Mark[]): number {
+  return marks.reduce((next, { counter }) => Math.max(next, counter + 1), 0)
+}
