@@ -57,7 +57,7 @@ declare module 'corestore' {
     /** `allowBackup` opens a folder that was copied. */
     constructor(folder: string, options?: { allowBackup: boolean })
     readonly storage: {
-      flush(): Promise<void>
+      readonly db: { flush(): Promise<void> }
       compact(options: {
         blobGarbageCollectionPolicy: number
         blobGarbageCollectionAgeCutoff: number

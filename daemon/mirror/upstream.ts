@@ -49,7 +49,8 @@ const RETRY_MS = { first: 25, last: 500 }
 const DEADLINE_MS = 25_000
 const BYTES_PER_EXTRA_SECOND = 64 * KiB
 const HEDGES = 5
-const MIN_HEDGE_MS = 250
+/** The upper bound leaves a run of silent replies time to end before the deadline. */
+const HEDGE_MS = { least: 250, most: 1500 }
 
 /** How peers and the store name an upstream, without showing its address. */
 export function upstreamId(url: string): string {
@@ -163,6 +164,10 @@ export class Upstream {
     return this.http.close()
   }
 
+  private get hedgeDelay(): number {
+    return Math.min(HEDGE_MS.most, Math.max(HEDGE_MS.least, 4 * this.latency))
+  }
+
   private async attempt<T>(download: Download<T>, attempt: Attempt): Promise<Fetched<T>> {
     const { transfer } = attempt
     const { site, reply } = await this.firstReply(download, attempt)
@@ -181,7 +186,7 @@ export class Upstream {
       if (status === 404 || status === 410) return 'missing'
       throw refused(this.plan, download.subject, status)
     }
-    await transfer.receive(reply, attempt.number * Math.max(1500, 10 * this.latency))
+    await transfer.receive(reply, attempt.number * Math.max(1500, 2.5 * this.hedgeDelay))
     try {
       const value = await download.check(transfer.spool, { site, etag: transfer.etag })
       this.sites.delivered(site)
@@ -200,7 +205,7 @@ export class Upstream {
     return hedge({
       // The upstream has to work for its answer to a POST, so a slow one is no stall.
       attempts: body ? 2 : HEDGES,
-      delay: body ? PROBE_MS : Math.max(MIN_HEDGE_MS, 4 * this.latency),
+      delay: body ? PROBE_MS : this.hedgeDelay,
       signal,
       onStall: () => {
         this.health.doubt()

@@ -22,6 +22,8 @@ export interface Compaction {
  * mostly old, so the first and cheapest pass is usually enough.
  */
 export async function compact({ cores, room, folder, liveBytes }: Compaction): Promise<void> {
+  await cores.storage.db.flush()
+  room.flushed()
   for (const share of PASSES) {
     if (room.freeBytes < share * liveBytes) return
     await cores.storage.compact({

@@ -16,6 +16,7 @@ import { INDEX_FORMAT, Index } from './index-db.ts'
 import { rebuildIndex } from './rebuild-index.ts'
 import { diskFull, isDiskFull, Room } from './room.ts'
 import { Spool } from './spool.ts'
+import { syncJournal } from './sync-journal.ts'
 import { Usage } from './usage.ts'
 
 export interface Store {
@@ -58,8 +59,7 @@ export async function openStore(home: Home, log: Log, salvage = false): Promise<
     await rebuildIndex(cores, drives, index)
   const usage = new Usage(index)
   const sync = coalesce(async () => {
-    await cores.storage.flush()
-    room.flushed()
+    await syncJournal(join(home.store, 'cores', 'db'))
     await index.sync()
   })
   return {
@@ -88,6 +88,8 @@ export async function openStore(home: Home, log: Log, salvage = false): Promise<
     async close() {
       await usage.save()
       await sync().catch(() => {})
+      // So that the next start has no journal to replay.
+      await cores.storage.db.flush().catch(() => {})
       await cores.close()
       await index.close()
     },

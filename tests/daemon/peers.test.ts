@@ -7,7 +7,7 @@ import { decodeId } from '../../protocol/ids.ts'
 import { decodeRecord, encodeRecord } from '../../protocol/records/codec.ts'
 import { startMachine, startTeammate } from '../support/machine.ts'
 import { newNamespace, newRelease } from '../support/records.ts'
-import { startRogue } from '../support/rogue.ts'
+import { meetRogue, startRogue } from '../support/rogue.ts'
 import { digest } from '../support/tarball.js'
 import { startUpstream } from '../support/upstream.ts'
 
@@ -17,13 +17,6 @@ const reasons = (machine) =>
     .log()
     .map(({ reason }) => reason)
     .join()
-
-async function meetRogue(machine, options, upstream) {
-  const rogue = await startRogue(options)
-  await machine.restart({ peers: [rogue], upstream })
-  await expect.poll(() => rogue.link).toBeDefined()
-  return rogue
-}
 
 describe('teams', () => {
   test('take effect on a live connection, when joining and when leaving', async () => {

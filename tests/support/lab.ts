@@ -6,7 +6,7 @@ import { join } from 'node:path'
 import { succeed } from './run.js'
 import { onTeardown } from './teardown.ts'
 
-const isRoot = process.getuid?.() === 0
+export const isRoot = process.getuid?.() === 0
 const UNSHARE = ['unshare', '--net', ...(isRoot ? [] : ['--map-root-user'])]
 const PATH = `${process.env.PATH}:/usr/sbin:/sbin`
 
@@ -88,7 +88,7 @@ export class Lab {
   }
 }
 
-async function daemonize([command, ...args]) {
+export async function daemonize([command, ...args]) {
   const child = spawn(command, args, { stdio: ['pipe', 'pipe', 'inherit'] })
   const exited = once(child, 'exit')
   const stop = async () => {

@@ -1,6 +1,7 @@
+import { spawn } from 'node:child_process'
 import { existsSync, mkdtempSync, readFileSync } from 'node:fs'
 import { delimiter, dirname, join } from 'node:path'
-import { expect } from 'vitest'
+import { expect, vi } from 'vitest'
 import { CHECKOUT, writeFiles } from './files.js'
 import { http } from './http.ts'
 import { plainEnvironment, run, succeed } from './run.js'
@@ -17,13 +18,14 @@ const BUILT_BIN = [process.execPath, join(CHECKOUT, 'dist/bin/wool.js')]
  * lab it has wool's default network settings; anywhere else multicast and the DHT are off.
  */
 export class Machine {
-  constructor({ host, bin = BUILT_BIN, node = process.execPath, env } = {}) {
+  constructor({ host, disk, bin = BUILT_BIN, node = process.execPath, env } = {}) {
     this.root = temporaryFolder()
-    this.home = join(this.root, '.wool')
+    this.home = join(disk?.view ?? this.root, '.wool')
+    this.enter = (host ?? disk)?.enter ?? []
     this.host = host
     this.bin = bin
     const inherited = Object.entries(plainEnvironment()).filter(
-      ([name]) => !/proxy$|^xdg_/i.test(name),
+      ([name]) => !/proxy$|^xdg_|^node_extra_ca/i.test(name),
     )
     this.env = {
       ...Object.fromEntries(inherited),
@@ -31,6 +33,7 @@ export class Machine {
       HOME: this.root,
       WOOL_PASSPHRASE: PASSPHRASE,
       npm_config_update_notifier: 'false',
+      ...(disk && { WOOL_HOME: join(disk.folder, '.wool') }),
       ...(!host && {
         WOOL_LAN: 'off',
         WOOL_DHT: 'off',
@@ -52,6 +55,14 @@ export class Machine {
 
   succeed(argv, { env, ...options } = {}) {
     return succeed(this.#onHost(argv), { cwd: this.root, ...options, env: { ...this.env, ...env } })
+  }
+
+  /** For a program that the test talks to while it runs. */
+  spawn(argv) {
+    const [command, ...args] = this.#onHost(argv)
+    const child = spawn(command, args, { cwd: this.root, env: this.env })
+    onTeardown(() => void child.kill())
+    return child
   }
 
   wool(...args) {
@@ -83,8 +94,10 @@ export class Machine {
       pid: status.pid,
       peerPort: status.peerPort,
       id: status.id,
+      upstream: status.upstream,
     })
-    for (const { id } of peers) if (id) await expect.poll(() => this.peerIds()).toContain(id)
+    for (const { id } of peers)
+      if (id) await vi.waitUntil(async () => (await this.peerIds()).includes(id), 30_000)
     return this
   }
 
@@ -167,7 +180,7 @@ export class Machine {
   }
 
   #onHost(argv) {
-    return [...(this.host?.enter ?? []), ...argv]
+    return [...this.enter, ...argv]
   }
 }
 
