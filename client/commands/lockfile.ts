@@ -52,7 +52,7 @@ async function askForRoutes(context: Context, from: string[]): Promise<Routes> {
   const namespaces = await daemon.call('namespace.list', {})
   return {
     wool: `${status.url}/`,
-    upstreams: [{ url: status.upstream, scopes: [] }],
+    upstreams: [{ url: status.upstream, scopes: [] }, ...status.upstreams],
     namespaces: namespaces.filter(({ trusted }) => trusted).map(({ name }) => name),
     from,
     publicRegistry: PUBLIC_REGISTRY,

@@ -4,6 +4,7 @@ import { beforeAll, describe, expect, test } from 'vitest'
 import { PUBLIC_REGISTRY } from '../../client/settings/npm-registry.ts'
 import { readLockfile } from '../../protocol/lockfiles/read.ts'
 import { CLIENTS, installWith, LOCKFILE_OF, tryInstallWith } from '../support/drive-client.ts'
+import { writeFiles } from '../support/files.js'
 import { DEAD_UPSTREAM, Machine, startMachine } from '../support/machine.ts'
 import { startUpstream } from '../support/upstream.ts'
 
@@ -189,6 +190,19 @@ describe('wool lockfile', () => {
     expect(textOf(project, 'bun.lock')).toContain(`${machine.url}/@acme/greet/-/`)
     expect(textOf(project, 'bun.lock')).toContain(`${upstream.url}leaf/-/`)
     expect((await lockfile(project, '--to', 'upstream', '--check')).code).toBe(0)
+  })
+
+  test('points a scope at the upstream that serves it', async () => {
+    const user = new Machine()
+    const company = `${DEAD_UPSTREAM}company/`
+    writeFiles(user.home, {
+      'upstreams.json': { upstreams: [{ url: company, scopes: ['scope'] }] },
+    })
+    await user.start({ upstream })
+    const project = user.folder({ 'bun.lock': locks['bun.lock'].replaceAll(machine.url, user.url) })
+    await user.json('lockfile', join(project, 'bun.lock'), '--to', 'upstream')
+    expect(textOf(project, 'bun.lock')).toContain(`"${company}@scope/top/-/top-1.0.0.tgz"`)
+    expect(textOf(project, 'bun.lock')).toContain(`"${upstream.url}leaf/-/leaf-1.0.0.tgz"`)
   })
 
   test('names the flag for a registry that it does not know, and the flag works', async () => {
