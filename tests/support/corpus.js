@@ -10,7 +10,9 @@ import { succeed } from './run.js'
 
 /** Later releases are left out, so that every run resolves the same versions. */
 const AS_OF = '2026-12-01T00:00:00.000Z'
-const FOLDER = join(CACHE, `corpus-${AS_OF.slice(0, 10)}`)
+/** Raise it with any change to what is fetched, so that an older cache is not used. */
+const REVISION = 2
+const FOLDER = join(CACHE, `corpus-${AS_OF.slice(0, 10)}-${REVISION}`)
 const NPM_CACHE = join(FOLDER, 'npm')
 const CONTENT = join(NPM_CACHE, '_cacache')
 
@@ -55,6 +57,8 @@ async function fill() {
     fetched = wanted.size
     await npm('cache', 'add', ...batch)
     await readPackuments(packuments)
+    // Yarn 4 takes the latest, where npm prefers one that supports this version of Node.
+    for (const pick of picksFor(packuments, 'node-gyp', '*')) wanted.add(pick)
     for (const spec of batch) {
       const { dependencies, optionalDependencies } = manifestOf(packuments, spec)
       for (const edge of Object.entries({ ...dependencies, ...optionalDependencies })) {
