@@ -39,6 +39,7 @@ const LOCKED = [
 const ENCODINGS = {
   'a byte-order mark': (text) => Buffer.from(`\uFEFF${text}`),
   CRLF: (text) => Buffer.from(text.replaceAll('\n', '\r\n')),
+  CR: (text) => Buffer.from(text.replaceAll('\n', '\r')),
   'UTF-16LE': (text) => Buffer.from(`\uFEFF${text}`, 'utf16le'),
   'UTF-16BE with no mark': (text) => Buffer.from(text, 'utf16le').swap16(),
 }
