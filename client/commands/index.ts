@@ -66,6 +66,22 @@ export const COMMANDS: CommandSpec<never>[] = [
     ],
     load: () => import('./daemon-logs.ts'),
   },
+  {
+    usage: 'daemon install',
+    summary: 'have systemd or launchd keep the daemon running',
+    load: () => import('./daemon-install.ts'),
+  },
+  {
+    usage: 'daemon uninstall',
+    summary: 'stop that service, and remove it',
+    load: () => import('./daemon-uninstall.ts'),
+  },
+  {
+    usage: 'setup',
+    summary: 'point npm, pnpm, yarn and bun at the daemon',
+    flags: [{ flag: '--undo', help: 'put their settings back' }],
+    load: () => import('./setup.ts'),
+  },
   { usage: 'peers', summary: 'list the connected peers', load: () => import('./peers.ts') },
   {
     usage: 'team create',

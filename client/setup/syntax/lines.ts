@@ -1,0 +1,27 @@
+import { type Span, splice } from './syntax.ts'
+
+/** Its span takes in the line ending, and its text does not. */
+export interface Line extends Span {
+  text: string
+}
+
+export function linesOf(text: string): Line[] {
+  return [...text.matchAll(/([^\r\n]*)(?:\r\n|\r|\n|$)/g)].map((match) => ({
+    text: match[1] ?? '',
+    start: match.index,
+    end: match.index + match[0].length,
+  }))
+}
+
+/** The whole lines that a span touches. */
+export function linesAround(text: string, { start, end }: Span): Span {
+  const touched = linesOf(text).filter((line) => line.end > start && line.start < end)
+  return { start: touched[0]?.start ?? start, end: touched.at(-1)?.end ?? end }
+}
+
+/** `at` is the start of a line, or the end of the text. The file's own line ending is used. */
+export function insertLines(text: string, at: number, lines: string[]): string {
+  const ending = /\r\n|\r|\n/.exec(text)?.[0] ?? '\n'
+  const unfinished = /[^\r\n]/.test(text.charAt(at - 1)) ? ending : ''
+  return splice(text, { start: at, end: at }, unfinished + lines.join(ending) + ending)
+}
