@@ -1,4 +1,5 @@
 import { toFailure, WoolError } from '../../protocol/error.ts'
+import { variablesIn } from '../../protocol/variables.ts'
 import type { Run } from '../command.ts'
 import { readPresence } from '../control/presence.ts'
 import { managerFor, requireManager } from '../service/find-manager.ts'
@@ -6,7 +7,6 @@ import { installService } from '../service/install-service.ts'
 import { serviceOf } from '../service/service-of.ts'
 import { planLaunch } from '../settings/launch.ts'
 import { readUpstreamsFile } from '../settings/upstreams-file.ts'
-import { variablesIn } from '../setup/variables.ts'
 
 export const run: Run<object> = async (context) => {
   const { home, entry } = context

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto'
+import { existsSync } from 'node:fs'
 import { homedir } from 'node:os'
 import { join } from 'node:path'
 import { messageOf, WoolError } from '../../protocol/error.ts'
@@ -16,6 +17,10 @@ export function managerFor(home: Home): Manager {
   if (process.platform === 'linux') return systemd(suffix)
   if (process.platform === 'darwin') return launchd(suffix, home.crashLog)
   throw noManager(`wool knows systemd and launchd, and ${process.platform} has neither.`)
+}
+
+export function hasService(home: Home): boolean {
+  return ['linux', 'darwin'].includes(process.platform) && existsSync(managerFor(home).file)
 }
 
 export async function requireManager({

@@ -8,6 +8,7 @@ export const PUBLIC_REGISTRY = npmDefinitions.definitions.registry.default
 
 export interface NpmRegistry {
   url: string
+  files: { user: string; global: string }
   transport: Omit<UpstreamsFile, 'upstreams'>
   credentialsFor(url: string): Credentials | undefined
 }
@@ -26,6 +27,7 @@ export async function configuredRegistry(): Promise<NpmRegistry> {
   const text = (key: string): string | undefined => list(key).join() || undefined
   return {
     url: String(config.get('registry')),
+    files: { user: String(config.get('userconfig')), global: String(config.get('globalconfig')) },
     transport: {
       proxy: text('proxy'),
       httpsProxy: text('https-proxy'),

@@ -1,9 +1,10 @@
 import { existsSync } from 'node:fs'
 import { homedir } from 'node:os'
-import { delimiter, join, resolve } from 'node:path'
+import { delimiter, join } from 'node:path'
+import { configuredRegistry } from '../settings/npm-registry.ts'
 import { bunfig } from './files/bunfig.ts'
 import type { Kind } from './files/kind.ts'
-import { extraNpmrc, npmrc } from './files/npmrc.ts'
+import { extraNpmrc, globalNpmrc, npmrc } from './files/npmrc.ts'
 import { yarnrc } from './files/yarnrc.ts'
 import { yarnrcYml } from './files/yarnrc-yml.ts'
 import { fromEnvironment } from './variables.ts'
@@ -15,7 +16,7 @@ export interface ConfigFile {
 
 export interface Client {
   name: 'npm' | 'pnpm' | 'yarn 1' | 'yarn 4' | 'bun'
-  /** The user-level files that it reads. An earlier one's registry outranks a later one's. */
+  /** The files that it reads in any project. An earlier one's registry outranks a later one's. */
   files: ConfigFile[]
   /** Variables that outrank the files, in lower case. */
   variables: string[]
@@ -25,15 +26,17 @@ export interface Client {
  * A client counts if it is on the PATH or has a file of its own. One `yarn` stands for both
  * versions, as each project picks the one that it runs.
  */
-export function installedClients(): Client[] {
+export async function installedClients(): Promise<Client[]> {
   const home = homedir()
   const xdg = process.env.XDG_CONFIG_HOME || undefined
-  const userconfig = fromEnvironment('npm_config_userconfig')?.value.replace(/^~(?=[/\\])/, home)
-  const shared = { path: resolve(userconfig ?? join(home, '.npmrc')), kind: npmrc }
-  const bunNpmrc = xdg && !userconfig ? [{ path: join(xdg, '.npmrc'), kind: npmrc }] : []
+  const npm = await configuredRegistry()
+  const shared = { path: npm.files.user, kind: npmrc }
+  const machineWide = { path: npm.files.global, kind: globalNpmrc }
+  const isMoved = fromEnvironment('npm_config_userconfig')
+  const bunNpmrc = xdg && !isMoved ? [{ path: join(xdg, '.npmrc'), kind: npmrc }] : []
   const npmVariable = 'npm_config_registry'
   const clients: Client[] = [
-    { name: 'npm', files: [shared], variables: [npmVariable] },
+    { name: 'npm', files: [shared, machineWide], variables: [npmVariable] },
     {
       name: 'pnpm',
       files: [shared, { path: join(pnpmFolder(home, xdg), 'rc'), kind: extraNpmrc }],

@@ -1,4 +1,5 @@
 import { WoolError } from '../../protocol/error.ts'
+import { endingLike } from './syntax/lines.ts'
 import { type Edit, type Syntax, splice, type Values, valueAt } from './syntax/syntax.ts'
 
 export interface Source {
@@ -28,7 +29,7 @@ export function revertEdits(
   edits: Edit[],
   original: string,
 ): string {
-  return edits.reduceRight((before, edit) => {
+  const reverted = edits.reduceRight((before, edit) => {
     if (!isMade(syntax.parse(before, path), edit)) return before
     const was = edit.inList ? undefined : syntax.find(original, edit.path)
     const is = was && syntax.find(before, edit.path)
@@ -36,6 +37,7 @@ export function revertEdits(
       ? splice(before, is, original.slice(was.start, was.end))
       : syntax.remove(before, edit, syntax.parse(original, path))
   }, text)
+  return reverted === text ? text : endingLike(reverted, original)
 }
 
 function tookEffect({ path, syntax }: Source, text: string, edit: Edit): boolean {

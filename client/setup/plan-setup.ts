@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises'
 import type { Home } from '../../protocol/home.ts'
 import type { Context, Plan } from '../command.ts'
+import { findDaemon } from '../control/find-daemon.ts'
 import { applyChanges, type Change, isNeeded, planChange } from './changes.ts'
 import { serveUpstreams } from './serve-upstreams.ts'
 import { setupReport } from './setup-report.ts'
@@ -12,7 +13,7 @@ type Recorded = Change & { record?: FileRecord }
 
 export async function planSetup(context: Context): Promise<Plan> {
   const { home } = context
-  const found = await survey(context)
+  const found = await survey(context, await findDaemon(home))
   const changesFor = async (url: string): Promise<Recorded[]> => {
     // The daemon makes its token as it first starts.
     const token = (await readFile(home.token, 'utf8').catch(() => 'yet-to-be-made')).trim()

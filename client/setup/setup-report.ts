@@ -69,7 +69,7 @@ function notesOn({ clients, files }: Survey, url: string, changes: Change[]): st
   }
   if (clients.some(({ name }) => name === 'yarn 1' || name === 'bun')) {
     notes.push(
-      "Yarn 1 and bun write the registry's address into their lockfiles, and that is now wool's.",
+      "Yarn 1 and bun write wool's address into their lockfiles: `wool lockfile` takes it out.",
     )
   }
   return notes

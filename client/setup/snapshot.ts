@@ -70,7 +70,7 @@ export function textOf(snapshot: Snapshot | undefined, path: string): string {
   if (detectEncoding(bytes) !== 'utf-8') {
     throw new WoolError('BAD_FILE', {
       subject: path,
-      problem: `${path} is saved as UTF-16 from line 1 on, and the clients expect UTF-8.`,
+      problem: `${path} is saved as UTF-16, and the clients read it as UTF-8.`,
       next: 'Save it as UTF-8 and try again. Nothing was changed.',
     })
   }

@@ -1,9 +1,10 @@
 import { isDeepStrictEqual } from 'node:util'
 import { DEFAULT_PORT, formatAddress, parseSetting } from '../../protocol/settings.ts'
 import type { Context } from '../command.ts'
-import { type Connection, findDaemon } from '../control/find-daemon.ts'
+import type { Connection } from '../control/find-daemon.ts'
 import { readPresence } from '../control/presence.ts'
-import { choose } from '../settings/launch.ts'
+import { hasService } from '../service/find-manager.ts'
+import { type Choice, choose } from '../settings/launch.ts'
 import { configuredRegistry, PUBLIC_REGISTRY } from '../settings/npm-registry.ts'
 import { readUpstreamsFile } from '../settings/upstreams-file.ts'
 import { type Adoption, adopt } from './adopt.ts'
@@ -29,18 +30,14 @@ export interface Survey {
   notes: string[]
 }
 
-export async function survey(context: Context): Promise<Survey> {
+export async function survey(context: Context, running: Connection | undefined): Promise<Survey> {
   const { home } = context
   const state = await readSetupState(home)
-  const clients = installedClients()
+  const clients = await installedClients()
   const files = await readUserFiles(clients, state.files)
-  const running = await findDaemon(home)
   const presence = readPresence(home)
   const { host, port, upstream } = await choose(context, {}, running && presence?.overrides)
-  const planned = `http://${formatAddress({
-    host: host ? parseSetting('host', host.text, host.origin) : '127.0.0.1',
-    port: port ? parseSetting('port', port.text, port.origin) : DEFAULT_PORT,
-  })}`
+  const planned = plannedUrl(host, port)
   const woolUrls = [planned, presence?.url, state.url].filter((url) => url !== undefined)
 
   const existing = await readUpstreamsFile(home)
@@ -59,12 +56,37 @@ export async function survey(context: Context): Promise<Survey> {
       `The upstream setting (${upstream.origin}) outranks the default registry, ${adopted}`,
     )
   }
+  for (const scope of unclaimedScopes(files, adoption)) {
+    notes.push(
+      `@${scope} points at wool, and no upstream claims it. If it has a registry, add that to ${home.upstreams}.`,
+    )
+  }
   if (port?.text === '0') {
     notes.push('With port 0 the address changes at each start, and setup must be run again.')
   }
   const upstreamsChange = !isDeepStrictEqual(existing, adoption.file)
+  if ((upstreamsChange || !running) && hasService(home)) {
+    notes.push('Setup starts the daemon outside its service: `wool daemon install` hands it back.')
+  }
   const url = running?.status.url ?? planned
   return { clients, files, network, state, adoption, upstreamsChange, running, url, notes }
+}
+
+function plannedUrl(host: Choice | undefined, port: Choice | undefined): string {
+  const bound = host && parseSetting('host', host.text, host.origin)
+  return `http://${formatAddress({
+    host: !bound || bound === '0.0.0.0' || bound === '::' ? '127.0.0.1' : bound,
+    port: port ? parseSetting('port', port.text, port.origin) : DEFAULT_PORT,
+  })}`
+}
+
+/** Their registries went with a deleted `$WOOL_HOME`, unless they are wool's own namespaces. */
+function unclaimedScopes(files: UserFile[], { file }: Adoption): string[] {
+  const claimed = file.upstreams.flatMap(({ scopes = [] }) => scopes)
+  const named = files.flatMap(({ kind, values }) => kind.mentions(values))
+  return [
+    ...new Set(named.flatMap(({ scope }) => (scope && !claimed.includes(scope) ? scope : []))),
+  ]
 }
 
 /** What npm uses when the user's files name no registry but wool. */
@@ -73,7 +95,7 @@ async function implicitDefault(
   woolUrls: string[],
   lastUpstream: string | undefined,
 ): Promise<Registry[]> {
-  const configured = await configuredRegistry()
+  const { url: configured } = await configuredRegistry()
   const named = files.flatMap(({ kind, values }) => kind.mentions(values))
   const wool = [...woolUrls, ...named.filter(({ scope }) => !scope).map(({ url }) => url)]
   const isWool = wool.some((url) => isSameServer(configured, url))

@@ -1,23 +1,12 @@
-const REFERENCE = /\$\{([^${}?:-]+)(?:(\?)|(:?)-([^}]*))?\}/g
+import { expandVariables, variablesIn } from '../../protocol/variables.ts'
 
 export function hasVariable(text: string): boolean {
-  return text.search(REFERENCE) >= 0
-}
-
-/** The names that the text refers to as `${NAME}`, `${NAME?}`, `${NAME-x}` or `${NAME:-x}`. */
-export function variablesIn(text: string): string[] {
-  return [...new Set([...text.matchAll(REFERENCE)].map(([, name = '']) => name))]
+  return variablesIn(text).length > 0
 }
 
 /** For comparing addresses only: what is saved keeps its references. */
 export function expand(text: string): string {
-  return text.replace(
-    REFERENCE,
-    (whole, name: string, optional?: string, orEmpty?: string, fallback?: string) => {
-      const value = process.env[name]
-      return (orEmpty ? value || undefined : value) ?? fallback ?? (optional ? '' : whole)
-    },
-  )
+  return expandVariables(text, process.env)
 }
 
 /** The first of these variables that is set, in any case, with the name that it has. */

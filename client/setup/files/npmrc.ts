@@ -19,6 +19,9 @@ export const extraNpmrc: Kind = {
   edits: (values, { url }) => mentions(values).map(({ path }) => ({ path, value: `${url}/` })),
 }
 
+/** The machine's file is not this user's to change, but its proxy and CA are needed all the same. */
+export const globalNpmrc: Kind = { ...extraNpmrc, edits: () => [] }
+
 /** The user's `.npmrc`, which every client but yarn 4 reads. */
 export const npmrc: Kind = {
   ...extraNpmrc,

@@ -25,3 +25,10 @@ export function insertLines(text: string, at: number, lines: string[]): string {
   const unfinished = /[^\r\n]/.test(text.charAt(at - 1)) ? ending : ''
   return splice(text, { start: at, end: at }, unfinished + lines.join(ending) + ending)
 }
+
+/** Takes off the line ending that `insertLines` gave to the unfinished last line of `original`. */
+export function endingLike(text: string, original: string): string {
+  const unfinished = original.split(/[\r\n]/).at(-1)
+  const bare = text.replace(/(\r\n|\r|\n)$/, '')
+  return unfinished && bare.endsWith(unfinished) ? bare : text
+}

@@ -95,7 +95,8 @@ function remove(text: string, { path, value, inList }: Edit, original: Values): 
   })
   const [before, item, after] = [-1, 0, 1].map((step) => items[index + step])
   if (!item) return text
-  const span = spanOf(item)
+  const wasBlank = isPair(item) && valueAt(original, path) === ''
+  const span = spanOf(wasBlank ? item.value : item)
   if (!holder.flow) return splice(text, linesAround(text, span), '')
   if (after) return splice(text, { ...span, end: spanOf(after).start }, '')
   return splice(text, before ? { ...span, start: spanOf(before).end } : span, '')
