@@ -82,6 +82,11 @@ export const COMMANDS: CommandSpec<never>[] = [
     flags: [{ flag: '--undo', help: 'put their settings back' }],
     load: () => import('./setup.ts'),
   },
+  {
+    usage: 'doctor',
+    summary: 'check the daemon, the clients, the network and the disk',
+    load: () => import('./doctor.ts'),
+  },
   { usage: 'peers', summary: 'list the connected peers', load: () => import('./peers.ts') },
   {
     usage: 'team create',

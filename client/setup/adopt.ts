@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto'
+import { isDeepStrictEqual } from 'node:util'
 import { parseRegistryUrl } from '../../protocol/settings.ts'
 import type { UpstreamEntry, UpstreamsFile } from '../../protocol/upstreams.ts'
 import type { Network } from './files/kind.ts'
@@ -40,13 +41,20 @@ export function adopt(
   for (const [url, mentions] of groupBy(found, ({ url }) => url)) {
     const entry = entryFor(file, url)
     const [first, ...others] = mentions.filter(({ credentials }) => credentials)
-    if (!first) continue
-    if (take(adoption, `the credentials for ${url}`, entry.credentials, first.credentials)) {
+    const what = `the credentials for ${url}`
+    if (!first) {
+      if (isSetups(adoption, what, entry.credentials)) delete entry.credentials
+      continue
+    }
+    if (take(adoption, what, entry.credentials, first.credentials)) {
       entry.credentials = first.credentials
     }
-    if (others.some(({ credentials }) => hashOf(credentials) !== hashOf(first.credentials))) {
+    if (others.some(({ credentials }) => !isDeepStrictEqual(credentials, first.credentials))) {
       notes.push(`${url} has several sets of credentials: the first in ${first.origin} was chosen.`)
     }
+  }
+  for (const [name, held] of Object.entries(file)) {
+    if (!(name in network) && isSetups(adoption, name, held)) delete file[name as keyof Network]
   }
   for (const [name, value] of Object.entries(network)) {
     if (take(adoption, name, file[name as keyof Network], value)) {
@@ -57,19 +65,21 @@ export function adopt(
 }
 
 /** A value may fill a gap, or replace one that setup itself put there. */
-function take(
-  { adopted, notes }: Adoption,
-  what: string,
-  held: unknown,
-  offered: unknown,
-): boolean {
-  if (held !== undefined && hashOf(held) === hashOf(offered)) return false
-  if (held !== undefined && hashOf(held) !== adopted[what]) {
-    notes.push(`upstreams.json already sets ${what}, and that was kept over the clients' setting.`)
+function take(adoption: Adoption, what: string, held: unknown, offered: unknown): boolean {
+  if (isDeepStrictEqual(held, offered)) return false
+  if (held !== undefined && !isSetups(adoption, what, held)) {
+    adoption.notes.push(
+      `upstreams.json already sets ${what}, and that was kept over the clients' setting.`,
+    )
     return false
   }
-  adopted[what] = hashOf(offered)
+  adoption.adopted[what] = hashOf(offered)
   return true
+}
+
+/** Such a value follows the clients' files, even out of existence. A scope stays, to stay private. */
+function isSetups({ adopted }: Adoption, what: string, held: unknown): boolean {
+  return held !== undefined && hashOf(held) === adopted[what]
 }
 
 function entryFor({ upstreams }: UpstreamsFile, url: string): UpstreamEntry {

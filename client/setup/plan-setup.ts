@@ -1,4 +1,3 @@
-import { readFile } from 'node:fs/promises'
 import type { Home } from '../../protocol/home.ts'
 import type { Context, Plan } from '../command.ts'
 import { findDaemon } from '../control/find-daemon.ts'
@@ -8,6 +7,7 @@ import { setupReport } from './setup-report.ts'
 import { type FileRecord, writeSetupState } from './setup-state.ts'
 import { requireWritable } from './snapshot.ts'
 import { type Survey, survey } from './survey.ts'
+import { targetAt } from './target.ts'
 
 type Recorded = Change & { record?: FileRecord }
 
@@ -15,9 +15,8 @@ export async function planSetup(context: Context): Promise<Plan> {
   const { home } = context
   const found = await survey(context, await findDaemon(home))
   const changesFor = async (url: string): Promise<Recorded[]> => {
-    // The daemon makes its token as it first starts.
-    const token = (await readFile(home.token, 'utf8').catch(() => 'yet-to-be-made')).trim()
-    return found.files.map((file) => planChange(file, { url, token, network: found.network }))
+    const target = await targetAt(home, url, found.network)
+    return found.files.map((file) => planChange(file, target))
   }
   // A rehearsal, which finds any file that cannot be changed before one has been.
   const expected = await changesFor(found.url)

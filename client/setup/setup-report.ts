@@ -59,7 +59,7 @@ export function setupReport(
 
 function notesOn({ clients, files }: Survey, url: string, changes: Change[]): string[] {
   const notes = clients.flatMap((client) =>
-    environmentProblems(client, url).map((problem) => `For ${client.name}, ${problem}.`),
+    environmentProblems(client, url).map(({ problem, next }) => `${problem} ${next}`),
   )
   for (const { path, target } of files) {
     const text = changes.find((each) => each.path === path)?.after?.bytes.toString() ?? ''

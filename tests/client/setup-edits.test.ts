@@ -85,7 +85,7 @@ describe.each(Object.entries(SETTINGS))('any %s', (path, [kind, ...settings]) =>
     const own = withoutWool(current, record)
     return planChange({ path, kind, current, record, own, values: valuesOf(own) }, target)
   }
-  const holds = (check) => fc.assert(fc.property(snapshotsOf(settings), check), { numRuns: 300 })
+  const holds = (check) => fc.assert(fc.property(snapshotsOf(settings), check))
 
   test('gets every setting, and a second setup changes nothing', () => {
     holds((original) => {

@@ -1,10 +1,14 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: the clients' files name variables so
+
+import { once } from 'node:events'
 import { chmodSync, existsSync, lstatSync, readFileSync, rmSync, symlinkSync } from 'node:fs'
+import { createServer } from 'node:https'
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { CLIENTS, ClientMachine } from '../support/client-machine.ts'
 import { DEAD_UPSTREAM } from '../support/machine.ts'
 import { json, send } from '../support/stand-in.js'
+import { onTeardown } from '../support/teardown.ts'
 import { startUpstream } from '../support/upstream.ts'
 
 const CORP = 'http://127.0.0.1:9/corp/'
@@ -84,7 +88,8 @@ describe('the clients', () => {
     const upstream = await startUpstream(...packagesFor('for-'))
     const proxy = await startUpstream()
     const machine = new ClientMachine({
-      '.npmrc': `registry=${upstream.url}\nproxy=${proxy.url}\nnoproxy=corp.example\n`,
+      '.npmrc': `registry=${upstream.url}\nnoproxy=corp.example\n`,
+      'etc/npmrc': `proxy=${proxy.url}\n`,
       '.yarnrc.yml': `httpProxy: ${proxy.url}\n`,
       '.wool/upstreams.json': { upstreams: [], noProxy: '127.0.0.1' },
     })
@@ -97,11 +102,13 @@ describe('the clients', () => {
   test('keep them from a proxy in the environment, or are told how to', async () => {
     const upstream = await startUpstream(...packagesFor('for-'))
     const proxy = await startUpstream()
-    const machine = new ClientMachine({ '.npmrc': `registry=${upstream.url}\n` })
-    await machine.setup()
+    const machine = new ClientMachine({
+      '.npmrc': `registry=${upstream.url}\n`,
+      '.wool/upstreams.json': { upstreams: [], noProxy: '127.0.0.1' },
+    })
     Object.assign(machine.env, { HTTP_PROXY: proxy.url, HTTPS_PROXY: proxy.url })
     const { notes } = await machine.setup()
-    expect(notes.filter((note) => note.includes('add 127.0.0.1 to NO_PROXY'))).toEqual([
+    expect(notes.filter((note) => note.includes('Add 127.0.0.1 to NO_PROXY'))).toEqual([
       expect.stringContaining('yarn 1'),
       expect.stringContaining('bun'),
     ])
@@ -321,6 +328,47 @@ describe('the upstreams', () => {
     expect(JSON.stringify(machine.upstreams())).not.toContain('from-the-shell')
   })
 
+  test("are reached through the clients' proxy, until the user takes that out", async () => {
+    const upstream = await startUpstream(...packagesFor('for-'))
+    const proxy = await startUpstream()
+    proxy.intercept = ({ url, headers }, response) =>
+      send(response, upstream.answer({ url: new URL(url).pathname, headers }))
+    const machine = new ClientMachine({
+      '.yarnrc.yml': `httpProxy: ${proxy.url}\n`,
+      '.npmrc': `registry=http://localhost:${upstream.port}/\n`,
+    })
+    await machine.setup()
+    await expectInstalls(machine, [proxy], ['for-'], ['npm', 'yarn4'])
+    expect(upstream.requests).toEqual([])
+
+    machine.write({ '.yarnrc.yml': machine.read('.yarnrc.yml').replace(/^httpProxy.*\n/m, '') })
+    await machine.setup()
+    await expectInstalls(machine, [upstream], ['for-'], ['bun'])
+  })
+
+  test("are trusted by the clients' CA file", async () => {
+    const machine = new ClientMachine()
+    const [key, cert] = ['key.pem', 'ca.pem'].map((name) => join(machine.root, name))
+    const request =
+      'req -x509 -newkey rsa:2048 -nodes -subj /CN=corp -addext subjectAltName=IP:127.0.0.1'
+    await machine.succeed(['openssl', ...request.split(' '), '-keyout', key, '-out', cert])
+    const upstream = await startUpstream(...packagesFor('for-'))
+    const server = createServer(
+      { key: readFileSync(key), cert: readFileSync(cert) },
+      (request, response) => send(response, upstream.answer(request)),
+    )
+    await once(server.listen(0, '127.0.0.1'), 'listening')
+    onTeardown(() => server.close().closeAllConnections())
+    upstream.url = `https://127.0.0.1:${server.address().port}/`
+
+    machine.write({
+      '.yarnrc.yml': `npmRegistryServer: ${upstream.url}\nhttpsCaFilePath: ca.pem\n`,
+    })
+    await machine.setup()
+    expect(machine.upstreams().caFile).toBe(cert)
+    await expectInstalls(machine, [], ['for-'], ['npm'])
+  })
+
   const login = { username: 'me', password: 'p@ss' }
   const inNpmrc = (...lines) =>
     [`@corp:registry=${CORP}`, ...lines.map((line) => `//127.0.0.1:9/corp/:${line}`)].join('\n')
@@ -353,7 +401,7 @@ describe('the upstreams', () => {
     )
   })
 
-  test('pick up a new token when setup runs again, but keep what the user wrote by hand', async () => {
+  test('follow a changed or removed token when setup runs again, but keep what the user wrote by hand', async () => {
     const machine = new ClientMachine({
       '.npmrc': `registry=${DEAD_UPSTREAM}\n${inNpmrc('_authToken=old')}\n`,
       '.wool/upstreams.json': { upstreams: [{ url: 'http://127.0.0.1:9/mine/', default: true }] },
@@ -368,6 +416,9 @@ describe('the upstreams', () => {
       { url: CORP, scopes: ['corp'], credentials: { token: 'new' } },
       { url: DEAD_UPSTREAM },
     ])
+    machine.write({ '.npmrc': machine.read('.npmrc').replace(/.*=new\n/, '') })
+    await machine.setup()
+    expect(machine.upstreams().upstreams[1]).toEqual({ url: CORP, scopes: ['corp'] })
   })
 
   test('follow npm where the clients disagree, and say so', async () => {
