@@ -15,7 +15,15 @@ const CORP = 'http://127.0.0.1:9/corp/'
 const BOM = '\uFEFF'
 
 /** A package for each client, so that none is served by what another fetched. */
-const packagesFor = (prefix) => CLIENTS.map((name) => ({ name: prefix + name, version: '1.0.0' }))
+async function startRegistry(prefix) {
+  const upstream = await startUpstream()
+  for (const name of CLIENTS.map((client) => prefix + client)) {
+    upstream.publish({ name, version: '1.0.0' })
+    // Yarn 4 refuses a release that is new.
+    upstream.change(name, ({ time }) => Object.assign(time, { '1.0.0': '2020-01-01T00:00:00Z' }))
+  }
+  return upstream
+}
 
 /** Installs each client's packages, and checks that it was the daemon that fetched them. */
 async function expectInstalls(machine, upstreams, prefixes = ['for-'], clients = CLIENTS) {
@@ -61,7 +69,7 @@ const SAVED = {
 
 describe('the clients', () => {
   test('install through the daemon, with no flag and no address of it in portable lockfiles', async () => {
-    const upstream = await startUpstream(...packagesFor('for-'))
+    const upstream = await startRegistry('for-')
     const machine = new ClientMachine({ '.npmrc': `registry=${upstream.url}\n` })
     expect((await machine.setup()).clients).toEqual(['npm', 'pnpm', 'yarn 1', 'yarn 4', 'bun'])
     await expectInstalls(machine, [upstream])
@@ -75,32 +83,37 @@ describe('the clients', () => {
     }
   })
 
-  test.each(Object.keys(SAVED))('follow their own files to the daemon, saved %s', async (how) => {
-    const main = await startUpstream(...packagesFor('for-'))
-    const corp = await startUpstream(...packagesFor('@corp/'))
-    const machine = new ClientMachine(mapValues(filesNaming(main.url, corp.url), SAVED[how]))
+  test.each([
+    ['as usual', SAVED['as usual']],
+    ['on Windows', (text) => BOM + SAVED['with CRLF'](text.replace(/^. mine\n/, '')).trimEnd()],
+  ])('follow their own files to the daemon, saved %s', async (_, save) => {
+    const main = await startRegistry('for-')
+    const corp = await startRegistry('@corp/')
+    const machine = new ClientMachine(mapValues(filesNaming(main.url, corp.url), save))
     await machine.setup()
     await expectInstalls(machine, [main, corp], ['for-', '@corp/'])
     expect(main.requestsFor('@corp')).toEqual([])
   })
 
-  test('keep requests for the daemon from the proxy in their files', async () => {
-    const upstream = await startUpstream(...packagesFor('for-'))
-    const proxy = await startUpstream()
-    const machine = new ClientMachine({
-      '.npmrc': `registry=${upstream.url}\nnoproxy=corp.example\n`,
-      'etc/npmrc': `proxy=${proxy.url}\n`,
-      '.yarnrc.yml': `httpProxy: ${proxy.url}\n`,
-      '.wool/upstreams.json': { upstreams: [], noProxy: '127.0.0.1' },
-    })
-    await machine.setup()
-    expect(machine.read('.npmrc')).toContain('noproxy=corp.example,127.0.0.1\n')
-    await expectInstalls(machine, [upstream])
-    expect(proxy.requests).toEqual([])
-  })
+  test.each(['.npmrc', 'etc/npmrc'])(
+    'keep requests for the daemon from the proxy in %s',
+    async (path) => {
+      const upstream = await startRegistry('for-')
+      const proxy = await startUpstream()
+      const machine = new ClientMachine({
+        [path]: `registry=${upstream.url}\nproxy=${proxy.url}\nnoproxy=corp.example\n`,
+        '.yarnrc.yml': `httpProxy: ${proxy.url}\n`,
+        '.wool/upstreams.json': { upstreams: [], noProxy: '127.0.0.1' },
+      })
+      await machine.setup()
+      expect(machine.read('.npmrc')).toContain('noproxy=corp.example,127.0.0.1\n')
+      await expectInstalls(machine, [upstream])
+      expect(proxy.requests).toEqual([])
+    },
+  )
 
   test('keep them from a proxy in the environment, or are told how to', async () => {
-    const upstream = await startUpstream(...packagesFor('for-'))
+    const upstream = await startRegistry('for-')
     const proxy = await startUpstream()
     const machine = new ClientMachine({
       '.npmrc': `registry=${upstream.url}\n`,
@@ -311,8 +324,8 @@ describe('the files', () => {
 
 describe('the upstreams', () => {
   test('get their own tokens, and one from a variable is never stored', async () => {
-    const main = await startUpstream(...packagesFor('for-'))
-    const corp = await startUpstream(...packagesFor('@corp/'))
+    const main = await startRegistry('for-')
+    const corp = await startRegistry('@corp/')
     requireAuthorization(main, 'Bearer written-down')
     requireAuthorization(corp, 'Bearer from-the-shell')
     const npmrc = [
@@ -329,7 +342,7 @@ describe('the upstreams', () => {
   })
 
   test("are reached through the clients' proxy, until the user takes that out", async () => {
-    const upstream = await startUpstream(...packagesFor('for-'))
+    const upstream = await startRegistry('for-')
     const proxy = await startUpstream()
     proxy.intercept = ({ url, headers }, response) =>
       send(response, upstream.answer({ url: new URL(url).pathname, headers }))
@@ -352,7 +365,7 @@ describe('the upstreams', () => {
     const request =
       'req -x509 -newkey rsa:2048 -nodes -subj /CN=corp -addext subjectAltName=IP:127.0.0.1'
     await machine.succeed(['openssl', ...request.split(' '), '-keyout', key, '-out', cert])
-    const upstream = await startUpstream(...packagesFor('for-'))
+    const upstream = await startRegistry('for-')
     const server = createServer(
       { key: readFileSync(key), cert: readFileSync(cert) },
       (request, response) => send(response, upstream.answer(request)),

@@ -25,7 +25,6 @@ export class ClientMachine extends Machine {
       FAKEROOTKEY: '1',
       YARN_ENABLE_TELEMETRY: '0',
       YARN_NODE_LINKER: 'node-modules',
-      YARN_NPM_MINIMAL_AGE_GATE: '0',
       DO_NOT_TRACK: '1',
       ...env,
     })
