@@ -6,7 +6,8 @@ import { checkDisk } from '../../client/doctor/disk.ts'
 import { checkMulticast } from '../../client/doctor/multicast.ts'
 import { GiB, MiB } from '../../protocol/limits.ts'
 import { ClientMachine } from '../support/client-machine.ts'
-import { DEAD_UPSTREAM, startTeammate } from '../support/machine.ts'
+import { hasLab, Lab } from '../support/lab.ts'
+import { DEAD_UPSTREAM, Machine, startTeammate } from '../support/machine.ts'
 import { json, send } from '../support/stand-in.js'
 import { onTeardown } from '../support/teardown.ts'
 import { startUpstream } from '../support/upstream.ts'
@@ -139,7 +140,7 @@ test('an upstream that refuses its token or is out of reach is a failure, and a 
   ])
 })
 
-test('a peer that was named and has gone is a failure, and so a team of one is a warning', async () => {
+test('a peer that was named and has gone is a failure, and a team with no one connected is a warning', async () => {
   const other = await new ClientMachine().start({ upstream: DEAD_UPSTREAM })
   const machine = await startTeammate(other)
   await expect
@@ -152,6 +153,12 @@ test('a peer that was named and has gone is a failure, and so a team of one is a
       finding('warn', /No teammate/, /wool team code/),
       finding('fail', `127.0.0.1:${other.peerPort}`, /firewall/),
     ])
+})
+
+test.runIf(hasLab)('multicast is found to work on a LAN', async () => {
+  const host = await (await Lab.open()).host()
+  const machine = await new Machine({ host }).start({ upstream: DEAD_UPSTREAM })
+  expect(await doctor(machine, 'multicast')).toMatchObject([finding('ok', `eth0 .${host.address}`)])
 })
 
 test.each([
