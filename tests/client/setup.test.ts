@@ -131,21 +131,28 @@ describe('the clients', () => {
     expect(proxy.requests).toEqual([])
   })
 
-  test("send the daemon's token with `npm publish`, from a file that no one else can read", async () => {
+  test('can `npm publish`, with a token that no one else can read', async () => {
     const machine = new ClientMachine({ '.npmrc': `registry=${DEAD_UPSTREAM}\n` })
-    const { url } = await machine.setup()
+    await machine.setup()
     expect(machine.files()['.npmrc'].mode & 0o077).toBe(0)
-
-    // A listener in the daemon's place shows what npm sends there.
-    await machine.stop()
-    const listener = await startUpstream()
-    await listener.close()
-    await listener.listen(Number(new URL(url).port))
-    listener.intercept = ({ method }, response) => method === 'PUT' && send(response, json(200, {}))
+    await machine.json('namespace', 'create', 'acme')
     const cwd = machine.folder({ 'package.json': { name: '@acme/greet', version: '1.0.0' } })
-    await machine.succeed(['npm', 'publish'], { cwd })
-    const put = listener.requests.find(({ method }) => method === 'PUT')
-    expect(put.headers.authorization).toBe(`Bearer ${machine.token}`)
+    const { code } = await machine.json('otp')
+    await machine.succeed(['npm', 'publish', `--otp=${code}`], { cwd })
+    expect(await machine.versions('@acme/greet')).toEqual(['1.0.0'])
+  })
+
+  test('can still publish to an upstream, by naming it', async () => {
+    const corp = await startUpstream()
+    corp.intercept = ({ method }, response) => method === 'PUT' && send(response, json(200, {}))
+    const machine = new ClientMachine({
+      '.npmrc': `registry=${DEAD_UPSTREAM}\n@corp:registry=${corp.url}\n//127.0.0.1:${corp.port}/:_authToken=mine\n`,
+    })
+    await machine.setup()
+    const cwd = machine.folder({ 'package.json': { name: '@corp/a', version: '1.0.0' } })
+    await machine.succeed(['npm', 'publish', `--@corp:registry=${corp.url}`], { cwd })
+    const put = corp.requests.find(({ method }) => method === 'PUT')
+    expect(put.headers.authorization).toBe('Bearer mine')
   })
 
   test('that are not installed get no file', async () => {
