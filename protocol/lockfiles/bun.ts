@@ -2,11 +2,13 @@
  * bun.lock: JSON with trailing commas. A registry package is `["name@version", url, details,
  * integrity]`, where an empty URL stands for the configured registry. No other kind has a URL there.
  */
+
+import { splitSpec } from '../names.ts'
 import { isObject } from '../packument/document.ts'
 import { Entry } from './entry.ts'
 import { Findings } from './findings.ts'
 import { formatAt, type Tree } from './source.ts'
-import { splitSpec, whyNotRegistry } from './spec.ts'
+import { whyNotRegistry } from './spec.ts'
 
 export function scanBun(tree: Tree): Findings {
   formatAt(tree, ['lockfileVersion'], tree.root.lockfileVersion, [0, 3])

@@ -3,11 +3,12 @@
  * by folder, and format 2 has both.
  */
 import { LIMITS } from '../limits.ts'
+import { splitSpec } from '../names.ts'
 import { entriesOf } from '../packument/document.ts'
 import { Entry } from './entry.ts'
 import { Findings, type Found } from './findings.ts'
 import { damaged, formatAt, type Tree } from './source.ts'
-import { isHttpUrl, REASONS, type Reason, splitSpec, whyNotRegistry } from './spec.ts'
+import { isHttpUrl, REASONS, type Reason, whyNotRegistry } from './spec.ts'
 
 const EDGES = ['dependencies', 'devDependencies', 'optionalDependencies', 'peerDependencies']
 const MODULES = 'node_modules/'

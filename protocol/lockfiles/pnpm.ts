@@ -3,10 +3,11 @@
  * and `name@1.0.0` in 9. pnpm 11 may put a document for its own packages before the project's.
  */
 import { posix } from 'node:path'
+import { splitSpec } from '../names.ts'
 import { Entry } from './entry.ts'
 import { Findings } from './findings.ts'
 import { formatAt, type Source } from './source.ts'
-import { REASONS, splitSpec, whyNotRegistry } from './spec.ts'
+import { REASONS, whyNotRegistry } from './spec.ts'
 import { parseYamlTrees } from './yaml-trees.ts'
 
 const EDGES = ['dependencies', 'devDependencies', 'optionalDependencies']

@@ -13,11 +13,6 @@ export type Reason = (typeof REASONS)[keyof typeof REASONS]
 
 const GIT = /^(?:git[+:@]|ssh:|github:|gitlab:|bitbucket:|gist:)|\.git(?:#|$)|#commit=/
 
-export function splitSpec(text: string): { name: string; spec: string } {
-  const at = text.indexOf('@', 1)
-  return at < 0 ? { name: text, spec: '' } : { name: text.slice(0, at), spec: text.slice(at + 1) }
-}
-
 export const isHttpUrl = (text: string): boolean => /^https?:\/\//i.test(text)
 
 /** Nothing for a version, a range, a tag or an `npm:` alias. */

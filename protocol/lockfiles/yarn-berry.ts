@@ -2,10 +2,12 @@
  * The yarn.lock of yarn 2 and later: YAML, with each entry's `resolution` as `name@protocol:what`
  * and then `::parameters`. Its checksums are of yarn's own zip files, and say nothing of a tarball.
  */
+
+import { splitSpec } from '../names.ts'
 import { Entry } from './entry.ts'
 import { Findings } from './findings.ts'
 import { damaged, formatAt, type Source } from './source.ts'
-import { REASONS, splitSpec, whyNotRegistry } from './spec.ts'
+import { REASONS, whyNotRegistry } from './spec.ts'
 import { parseYamlTrees } from './yaml-trees.ts'
 
 export function scanYarnBerry(source: Source): Findings {

@@ -3,9 +3,10 @@
  * value` lines. Yarn's own parser is not used, as it cannot say where a value is written.
  */
 import { newerFormat } from '../error.ts'
+import { splitSpec } from '../names.ts'
 import { Findings } from './findings.ts'
 import { damaged, type Source, type Span } from './source.ts'
-import { isHttpUrl, splitSpec, whyNotRegistry } from './spec.ts'
+import { isHttpUrl, whyNotRegistry } from './spec.ts'
 
 interface Block {
   patterns: string[]
