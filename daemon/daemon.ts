@@ -29,9 +29,6 @@ interface Start {
   stop(): void
 }
 
-/** Time for the command that started the daemon to hear back, before more code is loaded. */
-const GREETING_MS = 100
-
 export async function startDaemon(launch: Launch): Promise<RunningDaemon> {
   const home = homeAt(launch.home)
   await mkdir(home.root, { recursive: true, mode: 0o700 })
@@ -141,7 +138,6 @@ async function open({ launch, home, log, defer, stop }: Start): Promise<string> 
   void keepTopics(services, network)
   void follower.resume()
   void services.dependencies.update()
-  setTimeout(() => mirrors.open(), GREETING_MS).unref()
   return url
 }
 

@@ -35,6 +35,8 @@ const holdings = z.object({
       .regex(/^[ -~]{1,256}$/)
       .nullable(),
     restricted: z.boolean(),
+    /** Fetched with credentials. */
+    gated: z.boolean().default(false),
     /** Imported from another registry's storage: the upstream must not be asked about it. */
     local: z.boolean().default(false),
   }),

@@ -18,7 +18,21 @@ declare module 'hypercore' {
     timeout?: number
   }
 
+  export interface Storage {
+    readonly db: { flush(): Promise<void> }
+    compact(options: {
+      blobGarbageCollectionPolicy: number
+      blobGarbageCollectionAgeCutoff: number
+      bottommostLevelCompaction: number
+    }): Promise<void>
+  }
+
   export default class Hypercore {
+    /** `allowBackup` opens a folder that was copied. */
+    static defaultStorage(
+      folder: string,
+      options: { allowBackup: boolean; writeBufferSize: number },
+    ): Storage
     static key(manifest: Manifest): Buffer
     static discoveryKey(key: Buffer): Buffer
     static parseManifest(manifest: Manifest): Manifest
@@ -41,7 +55,7 @@ declare module 'hypercore' {
 }
 
 declare module 'corestore' {
-  import type { default as Hypercore, KeyPair, Manifest } from 'hypercore'
+  import type { default as Hypercore, KeyPair, Manifest, Storage } from 'hypercore'
 
   export interface CoreOptions {
     key?: Buffer
@@ -54,16 +68,8 @@ declare module 'corestore' {
   }
 
   export default class Corestore {
-    /** `allowBackup` opens a folder that was copied. */
-    constructor(folder: string, options?: { allowBackup: boolean })
-    readonly storage: {
-      readonly db: { flush(): Promise<void> }
-      compact(options: {
-        blobGarbageCollectionPolicy: number
-        blobGarbageCollectionAgeCutoff: number
-        bottommostLevelCompaction: number
-      }): Promise<void>
-    }
+    constructor(storage: Storage)
+    readonly storage: Storage
     ready(): Promise<void>
     close(): Promise<void>
     session(): Corestore
@@ -150,6 +156,9 @@ declare module 'protomux-rpc' {
     )
     respond(method: string, handler: (request: Buffer) => Promise<Buffer>): void
     request(method: string, value: Buffer, options: { timeout: number }): Promise<Buffer>
+    destroy(): void
+    /** What protomux calls with each request. */
+    _onrequest(request: unknown): Promise<void> | undefined
   }
 }
 

@@ -35,18 +35,18 @@ const ATTEMPTS = 5
 export class Freshness {
   /** Names that a client is likely to ask for next, and how recent a copy each needs. */
   private readonly expected = new LRUCache<string, number>({ max: 16_384, ttl: EXPECTED_MS })
-  /** Names that the upstream will not give this machine, and so are as good as offline. */
-  private readonly refused = new LRUCache<string, true>({ max: 4096, ttl: EXPECTED_MS })
 
   constructor(
     private readonly fetcher: PackumentFetcher,
     private readonly health: UpstreamHealth,
+    private readonly hasCredentials: boolean,
   ) {}
 
   async standingOf(name: string): Promise<Standing> {
     const row = await this.fetcher.obtain(name)
     if (row.local) return { row, online: true }
-    if (this.refused.has(name)) return this.check(row)
+    // The upstream will most likely refuse us, and then only what the team holds can be had.
+    if (row.gated && !this.hasCredentials) return this.check(row)
     const age = Date.now() - row.checkedAt
     const justChecked = age >= 0 && age < JUST_CHECKED_MS
     const needed = this.expected.get(name)
@@ -54,7 +54,7 @@ export class Freshness {
 
     const online = await this.health.isReachable(SILENCE_MS + PROBE_PATIENCE_MS)
     if (online && age > (needed === undefined ? JUST_CHECKED_MS / 2 : DEPENDENCY_AGE_MS)) {
-      this.revalidate(row).catch(() => {})
+      this.fetcher.revalidate(row, { attempts: ATTEMPTS }).catch(() => {})
     }
     return { row, online }
   }
@@ -63,7 +63,7 @@ export class Freshness {
   async check(row: PackumentRow): Promise<Standing> {
     if (row.local) return { row, online: true }
     if (this.health.isDown && !(await this.health.isReachable(0))) return { row, online: false }
-    const asking = this.revalidate(row).then(
+    const asking = this.fetcher.revalidate(row, { attempts: ATTEMPTS }).then(
       (current) => ({ row: current, online: true }),
       (error: unknown) => {
         if (codeOf(error) === 'NOT_FOUND') throw error
@@ -86,16 +86,5 @@ export class Freshness {
   /** Every client has gone, so the next request is the start of another install. */
   reset(): void {
     this.expected.clear()
-  }
-
-  private async revalidate(row: PackumentRow): Promise<PackumentRow> {
-    try {
-      const current = await this.fetcher.revalidate(row, { attempts: ATTEMPTS })
-      this.refused.delete(row.name)
-      return current
-    } catch (error) {
-      if (codeOf(error) === 'UPSTREAM_REFUSED') this.refused.set(row.name, true)
-      throw error
-    }
   }
 }

@@ -16,7 +16,7 @@ import { lostImport } from './upstream-errors.ts'
 
 export type Provenance = Pick<
   PackumentRow,
-  'origin' | 'etag' | 'checkedAt' | 'restricted' | 'secondHand' | 'local'
+  'origin' | 'etag' | 'checkedAt' | 'restricted' | 'gated' | 'secondHand' | 'local'
 >
 
 /** A stored part of a packument has gone: it was damaged, or replaced while it was being read. */

@@ -56,7 +56,11 @@ export class Mirror implements PackageSource {
     this.held = held
     this.packuments = packuments
     this.tarballs = new TarballFetcher({ ...parts, upstream, held, teammates, packuments })
-    this.freshness = new Freshness(packuments, upstream.health)
+    this.freshness = new Freshness(
+      packuments,
+      upstream.health,
+      upstream.plan.authorization !== null,
+    )
     this.availability = new Availability(held, teammates, packuments)
     this.views = new PackumentViews(held, parts.workers)
   }
@@ -153,6 +157,7 @@ export class Mirror implements PackageSource {
         age: Math.max(0, Date.now() - row.checkedAt),
         etag: row.etag,
         restricted: row.restricted || this.upstream.share !== 'lan',
+        gated: row.gated,
         local: row.local,
       },
       tarballs: tarballs.map(({ version, sha512 }) => ({ version, sha512 })),

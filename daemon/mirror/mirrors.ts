@@ -46,10 +46,6 @@ export class Mirrors {
     for (const mirror of this.all) mirror.clientsLeft()
   }
 
-  async open(): Promise<void> {
-    for (const { upstream } of this.all) await upstream.open()
-  }
-
   async close(): Promise<void> {
     for (const { upstream } of this.all) await upstream.close()
   }

@@ -174,6 +174,7 @@ export class PackumentFetcher {
           etag: tag,
           checkedAt: Date.now(),
           restricted: !anonymous,
+          gated: !anonymous,
           secondHand: site !== upstream.url,
           local: false,
         }
@@ -197,11 +198,11 @@ export class PackumentFetcher {
     if (!content) return undefined
     lead?.extend(PARSING_LEAD_MS)
     const prepared = await this.prepare(content, name).catch(() => undefined)
-    const { etag, restricted, local } = packument
+    const { etag, restricted, gated, local } = packument
     return (
       prepared && {
         prepared,
-        provenance: { origin, etag, checkedAt, restricted, local, secondHand: true },
+        provenance: { origin, etag, checkedAt, restricted, gated, local, secondHand: true },
       }
     )
   }

@@ -34,14 +34,6 @@ export class UpstreamHttp {
     private readonly onDisconnect: () => void,
   ) {}
 
-  /** undici takes a tenth of a second to load, which a starting daemon does not wait for. */
-  open(): Promise<Dispatcher> {
-    this.dispatcher ??= import('./dispatcher.ts').then(({ createDispatcher }) =>
-      createDispatcher(this.outbound.transport).on('disconnect', this.onDisconnect),
-    )
-    return this.dispatcher
-  }
-
   async send(start: URL, { headers, body, anonymous, signal }: Request): Promise<Reply> {
     const dispatcher = await this.open()
     const { userAgent, via } = this.outbound
@@ -79,6 +71,14 @@ export class UpstreamHttp {
 
   async close(): Promise<void> {
     await (await this.dispatcher)?.destroy()
+  }
+
+  /** undici takes a tenth of a second to load, which a starting daemon does not wait for. */
+  private open(): Promise<Dispatcher> {
+    this.dispatcher ??= import('./dispatcher.ts').then(({ createDispatcher }) =>
+      createDispatcher(this.outbound.transport).on('disconnect', this.onDisconnect),
+    )
+    return this.dispatcher
   }
 }
 

@@ -87,10 +87,6 @@ export class Upstream {
     this.http = new UpstreamHttp(plan, outbound, () => this.health.doubt())
   }
 
-  async open(): Promise<void> {
-    await this.http.open()
-  }
-
   async download<T>(download: Download<T>): Promise<Fetched<T>> {
     const transfer = new Transfer(download.newSpool)
     const stop = new AbortController()

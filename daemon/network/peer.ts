@@ -36,6 +36,16 @@ const KEEP_ALIVE_MS = 2500
 const SILENCE_MS = 10_000
 const SLUGGISH_MS = 500
 
+/**
+ * Protomux sends nothing until the handlers of a batch of messages have all settled. The answer to
+ * `head` needs blocks from the same connection, so a handler that it could wait for would hang both.
+ */
+class UnawaitedRpc extends ProtomuxRPC {
+  override _onrequest(request: unknown): undefined {
+    super._onrequest(request)?.catch(() => this.destroy())
+  }
+}
+
 /** One connection to another daemon: questions each way, within limits. */
 export class Peer {
   readonly id: string
@@ -65,7 +75,7 @@ export class Peer {
     this.mux = Protomux.from(stream)
     // The handshake lists the wire versions that the sender speaks, a byte each.
     const handshake = Buffer.from([WIRE_VERSION])
-    this.rpc = new ProtomuxRPC(this.mux, {
+    this.rpc = new UnawaitedRpc(this.mux, {
       protocol: WIRE_PROTOCOL,
       handshake,
       valueEncoding: null,

@@ -4,8 +4,11 @@ import { formatBytes, MiB } from '../../protocol/limits.ts'
 
 /** Left for the log, the index and everyone else: this much, or a twentieth of a small disk. */
 const RESERVE_BYTES = 128 * MiB
-/** RocksDB holds up to this much in its journal, and needs as much again to move it out. */
-const JOURNAL_BYTES = 64 * MiB
+/**
+ * RocksDB holds up to this much in memory and in its journal, and needs as much disk again to move
+ * it out. It also reserves that much for the journal, which `du` counts.
+ */
+export const JOURNAL_BYTES = 16 * MiB
 
 /** Refuses a write that might not fit, as the databases cope with that better than with a failed one. */
 export class Room {

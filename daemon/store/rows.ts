@@ -49,6 +49,8 @@ export interface PackumentRow {
   publishedAt: number
   dependsOn: string[]
   restricted: boolean
+  /** It was fetched with credentials, here or by a teammate. */
+  gated: boolean
   /** It did not come straight from the upstream, so any unusual tarball links of that are lost. */
   secondHand: boolean
   /** Published to a registry whose storage was imported. No upstream has it, or is asked. */

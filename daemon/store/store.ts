@@ -1,7 +1,7 @@
 import { mkdir, rm } from 'node:fs/promises'
 import { join } from 'node:path'
 import Corestore from 'corestore'
-import type { KeyPair } from 'hypercore'
+import Hypercore, { type KeyPair } from 'hypercore'
 import { z } from 'zod'
 import { codeOf, messageOf, WoolError } from '../../protocol/error.ts'
 import type { Home } from '../../protocol/home.ts'
@@ -14,7 +14,7 @@ import { DriveWriter } from './drive-writer.ts'
 import { Drives } from './drives.ts'
 import { INDEX_FORMAT, Index } from './index-db.ts'
 import { rebuildIndex } from './rebuild-index.ts'
-import { diskFull, isDiskFull, Room } from './room.ts'
+import { diskFull, isDiskFull, JOURNAL_BYTES, Room } from './room.ts'
 import { Spool } from './spool.ts'
 import { syncJournal } from './sync-journal.ts'
 import { Usage } from './usage.ts'
@@ -105,7 +105,8 @@ async function openCores(home: Home, salvage: boolean): Promise<Corestore> {
     await writeState(marker, {})
   }
   try {
-    const cores = new Corestore(join(home.store, 'cores'), { allowBackup: salvage })
+    const options = { allowBackup: salvage, writeBufferSize: JOURNAL_BYTES }
+    const cores = new Corestore(Hypercore.defaultStorage(join(home.store, 'cores'), options))
     await cores.ready()
     return cores
   } catch (error) {

@@ -95,7 +95,15 @@ export class BundleImport {
     if (!ours || (await isBetter(ours))) {
       const bytes = await content.bytes()
       const prepared = await this.services.workers.run('prepare', bytes, { name, origin })
-      const provenance = { origin, etag: null, checkedAt, restricted, local, secondHand: true }
+      const provenance = {
+        origin,
+        etag: null,
+        checkedAt,
+        restricted,
+        local,
+        gated: false,
+        secondHand: true,
+      }
       await held.putPackument(name, prepared, provenance)
     }
     this.result.packuments++

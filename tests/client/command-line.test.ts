@@ -37,6 +37,10 @@ test('a dry run starts nothing and writes nothing', async () => {
     'namespace create acme',
     'config set lan off',
     'mirror add a/*',
+    'mirror add a@1',
+    'mirror remove a@1',
+    'mirror export a.wool',
+    'backup a.wool',
   ]) {
     expect(await machine.json(...command.split(' '), '--dry-run')).toMatchObject({ dryRun: true })
   }

@@ -1,5 +1,13 @@
 import { randomBytes } from 'node:crypto'
-import { cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import {
+  cpSync,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { hasLab } from '../support/lab.ts'
@@ -15,6 +23,12 @@ const publish = (upstream, name, size) =>
 // It fails if the database deletes a file under it.
 const du = async (folder) =>
   1024 * Number.parseInt(await succeed(['du', '-sk', folder]).catch(() => 'NaN'), 10)
+/** Unlike `du`, leaves out the 4 MiB and more that the database reserves ahead of need. */
+const bytesIn = (folder) =>
+  readdirSync(folder, { recursive: true }).reduce(
+    (sum, f) => sum + statSync(join(folder, f)).size,
+    0,
+  )
 const serves = async (machine, name, tarball) =>
   (await machine.get(pathOf(name))).bytes.equals(tarball)
 
@@ -73,9 +87,9 @@ describe('the size cap', () => {
       })
       expect((await machine.get(`/busy/-/busy-1.${minor}.0.tgz`)).status).toBe(200)
     }
-    expect(await du(machine.home)).toBeGreaterThan(8 * MB)
+    expect(bytesIn(machine.home)).toBeGreaterThan(8 * MB)
     expect(await machine.json('gc')).toMatchObject({ evicted: 0 })
-    expect(await du(machine.home)).toBeLessThan(2 * MB)
+    expect(bytesIn(machine.home)).toBeLessThan(2 * MB)
     expect(await machine.versions('busy')).toHaveLength(8)
   })
 })

@@ -1,6 +1,9 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, test } from 'vitest'
 import { ABBREVIATED } from '../support/http.ts'
 import { startMachine, startTeammate } from '../support/machine.ts'
+import { meetRogue } from '../support/rogue.ts'
+import { digest } from '../support/tarball.js'
 import { startUpstream } from '../support/upstream.ts'
 
 const versions = (name, ...list) => list.map((version) => ({ name, version }))
@@ -69,4 +72,18 @@ test('a teammate is no source for another upstream, or for one that it does not 
   a.env.WOOL_SHARE = 'team'
   await a.restart({ upstream })
   await expect.poll(async () => (await same.get(tarball('1.0.0'))).status).toBe(200)
+})
+
+test('a slow peer is waited for when it is the only source (pitfall 32)', async () => {
+  const upstream = await startUpstream()
+  const bytes = upstream.publish({ name: 'pad', version: '1.0.0' })
+  const machine = await startMachine({ upstream })
+  const teammate = await meetRogue(machine, await machine.control('team.create'))
+  await machine.get('/pad')
+  await upstream.close()
+  teammate.blobs.set(digest('sha512', bytes), bytes)
+  const offer = { size: bytes.length, restricted: false, drive: null }
+  // Longer than any head start, and than the upstream takes to fail.
+  teammate.answers.locate = () => sleep(4000, [offer])
+  expect((await machine.get(tarball('1.0.0'))).bytes).toEqual(bytes)
 })

@@ -205,3 +205,15 @@ test('keeps up with a feed that grows while it is being read', async () => {
   await Promise.all(announced)
   expect(await machine.control('namespace.list')).toHaveLength(200)
 })
+
+test('reads a feed whose news came in one batch with other messages', async () => {
+  const machine = await startMachine()
+  const stranger = await meetRogue(machine)
+  const { id, claim } = newNamespace('batched')
+  await stranger.feed.append(encodeRecord(claim))
+  stranger.link.mux.cork()
+  const answers = [stranger.ask('head', { feed: 'public', length: 1 }), stranger.ask('locate', [])]
+  stranger.link.mux.uncork()
+  expect(await Promise.all(answers)).toEqual([null, []])
+  expect(await machine.control('namespace.list')).toMatchObject([{ id }])
+})

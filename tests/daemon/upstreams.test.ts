@@ -11,10 +11,10 @@ import { writeFiles } from '../support/files.js'
 import { Machine, startTeammate } from '../support/machine.ts'
 import { meetRogue } from '../support/rogue.ts'
 import { succeed } from '../support/run.js'
-import { json, send } from '../support/stand-in.js'
+import { json, requireToken, send } from '../support/stand-in.js'
 import { digest } from '../support/tarball.js'
 import { onTeardown, temporaryFolder } from '../support/teardown.ts'
-import { requireToken, startUpstream } from '../support/upstream.ts'
+import { startUpstream } from '../support/upstream.ts'
 
 const TOKEN = 'npm_s3cr3tT0k3n'
 const PAD = { name: 'pad', version: '1.0.0' }
@@ -78,6 +78,8 @@ describe('a private upstream', () => {
   test('that is shared with the LAN shares only what needed no credentials', async () => {
     const upstream = await startUpstream()
     const [open, secret] = [upstream.publish(PAD), upstream.publish(SECRET)]
+    upstream.publish({ ...SECRET, version: '1.1.0' })
+    upstream.publish({ name: 'app', version: '1.0.0', dependencies: { [SECRET.name]: '^1' } })
     requireToken(upstream, TOKEN, /corp/)
     const machine = new Machine({ env: { WOOL_SHARE: 'lan' } })
     writeFiles(machine.root, { '.npmrc': `${upstream.url.slice(5)}:_authToken=${TOKEN}\n` })
@@ -97,7 +99,7 @@ describe('a private upstream', () => {
 
     // A teammate with no credentials gets it, keeps it, and passes it on to no stranger either.
     const teammate = await startTeammate(machine, { upstream, env: { WOOL_SHARE: 'lan' } })
-    const project = await teammate.install(SECRET.name)
+    const project = await teammate.install('app')
     expect(await teammate.evaluate(project, "require('@corp/secret')")).toBe('@corp/secret@1.0.0')
     await machine.stop()
     await expect

@@ -13,7 +13,7 @@ let upstream
 // One for all clients, as it prepares each packument only once.
 beforeAll(async () => {
   upstream = await startUpstream()
-  loadCorpus(upstream)
+  loadCorpus(upstream, { slim: true })
   await upstream.close()
 })
 

@@ -123,7 +123,7 @@ test('with the publisher gone, ranges resolve to what installers hold, whichever
   const b = await startTeammate(a)
   await a.json('namespace', 'create', 'acme')
   await a.publish(greet('1.0.0'))
-  await b.get(tarball('1.0.0'))
+  expect((await b.get(tarball('1.0.0'))).json).toBeUndefined()
   await b.stop()
   for (const version of ['1.1.0', '1.2.0', '2.0.0']) await a.publish(greet(version))
   const c = await startTeammate(a)

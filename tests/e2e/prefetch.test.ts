@@ -180,7 +180,7 @@ describe("Verdaccio's storage", () => {
     await machine.json('mirror', 'remove', folder)
     upstream.requests.length = 0
     const teammate = await startTeammate(machine, { upstream })
-    const project = await teammate.install('@corp/lib', '@s/x', 'pad')
+    const project = await teammate.install('@corp/lib', '@s/x', 'pad@1.0.0')
     await machine.npm(project, 'install', 'inhouse')
     expect(await machine.evaluate(project, EXPRESSION)).toBe('lib,inhouse,@s/x@1.0.0,pad@1.0.0')
     expect(upstream.requestsFor(/inhouse/)).toEqual([])

@@ -35,7 +35,7 @@ async function nodeOf(major) {
 
 beforeAll(async () => {
   upstream = await startUpstream()
-  loadCorpus(upstream)
+  loadCorpus(upstream, { slim: true })
 
   // A repository of the working tree, so that what is tested is what is here, committed or not.
   source = temporaryFolder()

@@ -11,21 +11,23 @@ import { succeed } from './run.js'
 /** Later releases are left out, so that every run resolves the same versions. */
 const AS_OF = '2026-12-01T00:00:00.000Z'
 /** Raise it with any change to what is fetched, so that an older cache is not used. */
-const REVISION = 2
+const REVISION = 3
 const FOLDER = join(CACHE, `corpus-${AS_OF.slice(0, 10)}-${REVISION}`)
 const NPM_CACHE = join(FOLDER, 'npm')
 const CONTENT = join(NPM_CACHE, '_cacache')
 
 export const WEBAPP = JSON.parse(readFileSync(join(CHECKOUT, 'tests/fixtures/webapp.json'), 'utf8'))
 
-/** Gives a stand-in upstream every packument of the corpus, and the tarballs that a client may pick. */
-export function loadCorpus(upstream) {
+/**
+ * Gives a stand-in upstream every packument of the corpus, and the tarballs that a client may pick.
+ * `slim` packuments lack most versions that no client would pick, and with them nine tenths of
+ * their size: for tests that install many times over, and are not about size.
+ */
+export function loadCorpus(upstream, { slim = false } = {}) {
   const { names, tarballs } = JSON.parse(readFileSync(join(FOLDER, 'index.json'), 'utf8'))
-  for (const name of names) {
-    upstream.provide(name, () =>
-      JSON.parse(gunzipSync(readFileSync(join(FOLDER, 'packuments', `${name}.gz`)))),
-    )
-  }
+  const folder = join(FOLDER, slim ? 'slim' : 'packuments')
+  for (const name of names)
+    upstream.provide(name, () => JSON.parse(gunzipSync(readFileSync(join(folder, `${name}.gz`)))))
   for (const [spec, path] of Object.entries(tarballs)) {
     upstream.provideTarball(spec, () => readFileSync(join(CONTENT, path)))
   }
@@ -90,8 +92,10 @@ async function fill() {
     )
   }
   for (const [name, packument] of packuments) {
-    writeFiles(join(FOLDER, 'packuments'), {
-      [`${name}.gz`]: gzipSync(JSON.stringify(packument), { level: 1 }),
+    const packed = (value) => gzipSync(JSON.stringify(value), { level: 1 })
+    writeFiles(FOLDER, {
+      [`packuments/${name}.gz`]: packed(packument),
+      [`slim/${name}.gz`]: packed(slimmed(packument, wanted)),
     })
   }
   rmSync(project, { recursive: true })
@@ -122,6 +126,16 @@ function asOfThen(packument) {
     ...Object.fromEntries(tags),
   }
   return packument
+}
+
+/** The tagged versions and the last few stay, so that an offline list still has some to leave out. */
+function slimmed(packument, wanted) {
+  const { name, versions, time } = packument
+  const all = Object.keys(versions)
+  const extra = [...Object.values(packument['dist-tags']), ...all.slice(-2)]
+  const kept = all.filter((version) => wanted.has(`${name}@${version}`) || extra.includes(version))
+  const only = (table, keys) => Object.fromEntries(keys.map((key) => [key, table[key]]))
+  return { ...packument, versions: only(versions, kept), time: only(time, [...kept, 'modified']) }
 }
 
 function manifestOf(packuments, spec) {

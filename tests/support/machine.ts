@@ -42,7 +42,8 @@ export class Machine {
       }),
       ...env,
     }
-    onTeardown(async () => {
+    onTeardown(async (context) => {
+      if (context?.task.result?.state === 'fail') console.error(this.log().slice(-30))
       if (existsSync(join(this.home, 'daemon.lock'))) await this.wool('daemon', 'stop')
       if (!this.expectsErrors) expect(this.log().filter(({ level }) => level >= 50)).toEqual([])
     })

@@ -106,7 +106,7 @@ export class StandIn {
 
   #render(name) {
     if (!this.#rendered.has(name)) {
-      const packument = structuredClone(this.#packuments.get(name)())
+      const packument = JSON.parse(JSON.stringify(this.#packuments.get(name)()))
       for (const [version, { dist }] of Object.entries(packument.versions)) {
         dist.tarball = dist.link ?? `${this.url}${name}/-/${name.split('/').at(-1)}-${version}.tgz`
         delete dist.link
@@ -129,4 +129,12 @@ export function json(status, value) {
     headers: { 'content-type': 'application/json' },
     body: Buffer.from(JSON.stringify(value)),
   }
+}
+
+/** Hides the paths that match from whoever lacks the token. `then` intercepts the other requests. */
+export function requireToken(upstream, token, pattern, then) {
+  upstream.intercept = (request, response) =>
+    pattern.test(request.url) && request.headers.authorization !== `Bearer ${token}`
+      ? send(response, json(404, { error: 'Not found' }))
+      : then?.(request, response)
 }
