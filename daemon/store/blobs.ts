@@ -167,7 +167,7 @@ export class Blobs {
 
 /** RocksDB has checksums of its own, and throws when one fails. */
 function nullIfCorrupt(error: unknown): null {
-  if (/corruption|checksum|crc mismatch|batch was not applied/i.test(messageOf(error))) return null
+  if (/corruption|checksum|crc mismatch/i.test(messageOf(error))) return null
   throw error
 }
 

@@ -87,7 +87,7 @@ export class Index {
   /** All or none. */
   async write(...changes: Change[]): Promise<void> {
     // level would lose whatever came after a half-written change, when it next opens.
-    if (this.torn) throw diskFull('filled up, and nothing more is stored until the daemon restarts')
+    if (this.torn) throw diskFull()
     this.room.require(ROOM_BYTES)
     await this.db.batch(changes).catch((error: unknown) => {
       this.torn ||= isDiskFull(error)

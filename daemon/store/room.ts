@@ -1,5 +1,5 @@
 import { statfsSync } from 'node:fs'
-import { codeOf, messageOf, WoolError } from '../../protocol/error.ts'
+import { WoolError } from '../../protocol/error.ts'
 import { formatBytes, MiB } from '../../protocol/limits.ts'
 
 /** Left for the log, the index and everyone else: this much, or a twentieth of a small disk. */
@@ -42,13 +42,14 @@ export class Room {
 
 /** Knows the system's word for it, and those of RocksDB and level. */
 export function isDiskFull(error: unknown): boolean {
-  return (
-    ['DISK_FULL', 'ENOSPC', 'EDQUOT'].includes(codeOf(error) ?? '') ||
-    (!(error instanceof WoolError) && /no space left|quota exceeded/i.test(messageOf(error)))
-  )
+  if (error instanceof WoolError) return error.code === 'DISK_FULL'
+  if (!(error instanceof Error)) return false
+  return /no space left|quota exceeded/i.test(error.message) || isDiskFull(error.cause)
 }
 
-export function diskFull(state = 'is full'): WoolError {
+export function diskFull(
+  state = 'filled up, and the daemon may need a restart once there is room',
+): WoolError {
   return new WoolError('DISK_FULL', {
     problem: `The disk that holds $WOOL_HOME ${state}.`,
     next: 'Free some space. To drop every mirrored package that is not pinned:',

@@ -217,11 +217,11 @@ test.runIf(hasLab)(
     await expect(machine.publish(...release('1.1.0'))).rejects.toThrow(/DISK_FULL[\s\S]*wool gc/)
     expect((await machine.wool('mirror', 'add', 'late0')).code).toBe(1)
 
+    await machine.kill()
     rmSync(filler)
+    await machine.start({ upstream })
     await machine.json('gc', '--max-size', '0')
     await machine.publish(...release('1.1.0'))
-    await machine.kill()
-    await machine.start({ upstream })
     expect(await machine.versions('@acme/a')).toEqual(['1.0.0', '1.1.0'])
     expect(await machine.json('verify')).toMatchObject({ damaged: [] })
   },
