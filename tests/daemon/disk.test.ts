@@ -54,7 +54,7 @@ describe('the size cap', () => {
     for (const name of names) publish(upstream, name, 4 * MB)
     const machine = await startMachine({ upstream, flags: ['--max-size', '20MB'] })
     await machine.json('namespace', 'create', 'acme')
-    await machine.publish({ name: '@acme/mine', version: '1.0.0' }, { data: randomBytes(4 * MB) })
+    await machine.release({ name: '@acme/mine', version: '1.0.0' }, { data: randomBytes(4 * MB) })
     await machine.json('mirror', 'add', 'pinned')
     for (const name of names.slice(1)) {
       await machine.get(pathOf(name))
@@ -102,7 +102,7 @@ describe('damage on disk', () => {
     const teammate = await startTeammate(machine, { upstream })
     await machine.json('namespace', 'create', 'acme')
     for (const name of ['@acme/shared', '@acme/alone'])
-      await machine.publish({ name, version: '1.0.0' }, { data: randomBytes(200_000) })
+      await machine.release({ name, version: '1.0.0' }, { data: randomBytes(200_000) })
     const shared = (await teammate.get(pathOf('@acme/shared'))).bytes
     const alone = (await machine.get(pathOf('@acme/alone'))).bytes
     await machine.get(pathOf('pad'))
@@ -150,7 +150,7 @@ describe('moving to another machine', () => {
     const machine = await startMachine({ upstream })
     const teammate = await startTeammate(machine, { upstream })
     await machine.json('namespace', 'create', 'acme')
-    await machine.publish({ name: '@acme/a', version: '1.0.0', dependencies: { pad: '1' } })
+    await machine.release({ name: '@acme/a', version: '1.0.0', dependencies: { pad: '1' } })
     await machine.json('mirror', 'add', '@acme/a')
     await upstream.close()
     return { machine, teammate }
@@ -162,8 +162,8 @@ describe('moving to another machine', () => {
     expect(await moved.json('mirror', 'list')).toMatchObject([{ what: '@acme/a', missing: [] }])
     await moved.restart({ peers: [teammate] })
     expect(moved.id).not.toBe(old.id)
-    await moved.publish({ name: '@acme/a', version: '1.1.0' })
-    await old.publish({ name: '@acme/a', version: '1.2.0' })
+    await moved.release({ name: '@acme/a', version: '1.1.0' })
+    await old.release({ name: '@acme/a', version: '1.2.0' })
     for (const version of ['1.0.0', '1.1.0', '1.2.0'])
       expect((await teammate.get(`/@acme/a/-/a-${version}.tgz`)).status).toBe(200)
   }
@@ -203,7 +203,7 @@ test.runIf(hasLab)(
     const machine = await new Machine({ disk }).start({ upstream })
     await machine.json('namespace', 'create', 'acme')
     const release = (version) => [{ name: '@acme/a', version }, { data: randomBytes(MB) }]
-    await machine.publish(...release('1.0.0'))
+    await machine.release(...release('1.0.0'))
     const fetchMany = async (prefix, count, size) => {
       for (let i = 0; i < count; i++)
         expect(await serves(machine, prefix + i, publish(upstream, prefix + i, size))).toBe(true)
@@ -221,7 +221,7 @@ test.runIf(hasLab)(
     rmSync(filler)
     await machine.start({ upstream })
     await machine.json('gc', '--max-size', '0')
-    await machine.publish(...release('1.1.0'))
+    await machine.release(...release('1.1.0'))
     expect(await machine.versions('@acme/a')).toEqual(['1.0.0', '1.1.0'])
     expect(await machine.json('verify')).toMatchObject({ damaged: [] })
   },

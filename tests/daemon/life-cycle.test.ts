@@ -109,7 +109,7 @@ test('rebuilds a lost index from its drives and feeds', async () => {
   const upstream = await startUpstream(LEFT_PAD)
   const machine = await startMachine({ upstream })
   await machine.json('namespace', 'create', 'acme')
-  await machine.publish({ name: '@acme/pad', version: '1.0.0', dependencies: { 'left-pad': '1' } })
+  await machine.release({ name: '@acme/pad', version: '1.0.0', dependencies: { 'left-pad': '1' } })
   await machine.get(TARBALL)
   await Promise.all([machine.stop(), upstream.close()])
   rmSync(join(machine.home, 'index'), { recursive: true })

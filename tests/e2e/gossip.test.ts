@@ -14,7 +14,7 @@ test('records spread through a peer who does not trust them, to one who was away
   const a = await startMachine()
   const relay = await startMachine({ peers: [a] })
   const { id } = await a.json('namespace', 'create', 'acme')
-  expect(await a.publish(greet('1.0.0'))).toMatchObject({ told: 1, holders: 0 })
+  expect(await a.release(greet('1.0.0'))).toMatchObject({ told: 1, holders: 0 })
   await a.stop()
 
   const late = await startMachine({ peers: [relay] })
@@ -32,7 +32,7 @@ test("a stranger's claim changes nothing until it is trusted by its id", async (
   const squatter = await startMachine()
   const machine = await startMachine({ upstream, peers: [squatter] })
   const { id } = await squatter.json('namespace', 'create', 'babel')
-  await squatter.publish({ name: '@babel/core', version: '8.0.0' })
+  await squatter.release({ name: '@babel/core', version: '8.0.0' })
   expect(await machine.versions('@babel/core')).toEqual(['7.0.0'])
   expect((await machine.get('/@babel/other')).json.error).toContain(`wool trust babel ${id}`)
   expect(await machine.failure('trust', 'babel', '--yes')).toMatchObject({
@@ -54,7 +54,7 @@ test('where two teammates claim a name, bindings stay, and a newcomer must pick'
   const [a, b] = [await startMachine(), await startMachine()]
   const first = await a.json('namespace', 'create', 'acme')
   await b.json('namespace', 'create', 'acme')
-  await a.publish(greet('1.0.0'))
+  await a.release(greet('1.0.0'))
   await b.json('team', 'join', (await a.json('team', 'create')).code)
   await b.restart({ peers: [a] })
   await expect.poll(() => claims(a)).toHaveLength(2)
@@ -79,11 +79,11 @@ test("a dependency on another wool namespace is never filled by the upstream's p
     await a.json('namespace', 'create', 'lib'),
     await a.json('namespace', 'create', 'acme'),
   ]
-  await a.publish(
+  await a.release(
     { name: '@lib/core', version: '1.0.0' },
     { 'index.js': "module.exports = 'from wool'" },
   )
-  await a.publish({ ...greet('1.0.0'), dependencies: { '@lib/core': '1' } })
+  await a.release({ ...greet('1.0.0'), dependencies: { '@lib/core': '1' } })
   await b.json('trust', 'acme', acme.id)
   await expect(b.install('@acme/greet')).rejects.toThrow(`wool trust lib ${lib.id}`)
   await b.json('trust', 'lib', lib.id)
@@ -94,20 +94,20 @@ test('a follower holds every release, live and after being away, and seeds their
   const a = await startMachine()
   const follower = await startTeammate(a)
   await a.json('namespace', 'create', 'acme')
-  await a.publish(greet('1.0.0'), { data: randomBytes(300_000) })
+  await a.release(greet('1.0.0'), { data: randomBytes(300_000) })
   expect(await follower.json('mirror', 'add', 'acme/*')).toMatchObject({ releases: 1, missing: [] })
-  await a.publish(greet('1.1.0'))
+  await a.release(greet('1.1.0'))
   await expect
     .poll(() => follower.control('mirror.list'))
     .toMatchObject([{ releases: 2, missing: [] }])
 
   await follower.stop()
-  await a.publish(greet('1.2.0'))
+  await a.release(greet('1.2.0'))
   await follower.start({ peers: [a] })
   await expect
     .poll(() => follower.control('mirror.list'))
     .toMatchObject([{ releases: 3, missing: [] }])
-  expect(await a.publish(greet('1.3.0'))).toMatchObject({ told: 1, holders: 1 })
+  expect(await a.release(greet('1.3.0'))).toMatchObject({ told: 1, holders: 1 })
   await a.stop()
 
   const c = await startTeammate(follower)
@@ -122,10 +122,10 @@ test('with the publisher gone, ranges resolve to what installers hold, whichever
   const a = await startMachine()
   const b = await startTeammate(a)
   await a.json('namespace', 'create', 'acme')
-  await a.publish(greet('1.0.0'))
+  await a.release(greet('1.0.0'))
   expect((await b.get(tarball('1.0.0'))).json).toBeUndefined()
   await b.stop()
-  for (const version of ['1.1.0', '1.2.0', '2.0.0']) await a.publish(greet(version))
+  for (const version of ['1.1.0', '1.2.0', '2.0.0']) await a.release(greet(version))
   const c = await startTeammate(a)
   await c.get(tarball('2.0.0'))
   await a.stop()

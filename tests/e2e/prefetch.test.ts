@@ -111,10 +111,10 @@ describe('mirror add', () => {
     const publisher = await startMachine({ upstream })
     const follower = await startTeammate(publisher, { upstream })
     await publisher.json('namespace', 'create', 'acme')
-    await publisher.publish({ name: '@acme/a', version: '1.0.0', dependencies: { host: '1' } })
+    await publisher.release({ name: '@acme/a', version: '1.0.0', dependencies: { host: '1' } })
     await follower.json('mirror', 'add', 'acme/*')
     expect(tarballsFetched(upstream)).toEqual(['host-1.0.0.tgz'])
-    await publisher.publish({ name: '@acme/a', version: '1.1.0', dependencies: { app: '1' } })
+    await publisher.release({ name: '@acme/a', version: '1.1.0', dependencies: { app: '1' } })
     await expect
       .poll(() => readFileSync(join(follower.home, 'pins.json'), 'utf8'))
       .toContain('@acme/a@1.1.0')
@@ -130,7 +130,7 @@ test('a bundle carries packages across an air gap, and a damaged one brings noth
   const upstream = await startUpstream(...PACKAGES)
   const outside = await startMachine({ upstream })
   const { id } = await outside.json('namespace', 'create', 'acme')
-  await outside.publish({ name: '@acme/a', version: '1.0.0', dependencies: { app: '1' } })
+  await outside.release({ name: '@acme/a', version: '1.0.0', dependencies: { app: '1' } })
   await outside.get('/unwanted/-/unwanted-1.0.0.tgz')
   await outside.json('mirror', 'add', '@acme/a')
   const file = join(outside.root, 'trip.wool')
@@ -199,7 +199,7 @@ describe("Verdaccio's storage", () => {
       1,
       { published: ['@corp/lib@1.0.0'], refused: [{ what: 'pad@1.0.0' }] },
     ])
-    await machine.publish({ name: '@corp/lib', version: '1.1.0' })
+    await machine.release({ name: '@corp/lib', version: '1.1.0' })
     expect(await machine.versions('@corp/lib')).toEqual(['1.0.0', '1.1.0'])
     expect((await machine.get('/@corp/lib/-/lib-1.0.0.tgz')).bytes).toEqual(
       readFileSync(join(storage, '@corp/lib/lib-1.0.0.tgz')),

@@ -63,8 +63,14 @@ beforeAll(async () => {
   packed = join(source, `${name}-${version}.tgz`)
 })
 
-describe.each([20, 24])('on Node %i', (major) => {
-  test.each(['the packed tarball', 'a git URL'])(
+const SOURCES = ['the packed tarball', 'a git URL']
+
+// Each Node and each source once, or else every pair of them.
+describe.each([
+  [20, SOURCES[0]],
+  [24, SOURCES[1]],
+])('on Node %i', (major, usual) => {
+  test.each(process.env.WOOL_TEST_ALL ? SOURCES : [usual])(
     'installed from %s, wool mirrors a project and publishes to a peer',
     async (from) => {
       const node = await nodeOf(major)

@@ -2,14 +2,19 @@ import { spawn } from 'node:child_process'
 import { existsSync, mkdtempSync, readFileSync } from 'node:fs'
 import { delimiter, dirname, join } from 'node:path'
 import { expect, vi } from 'vitest'
+import { readKeyFile, unlockSeeds } from '../../client/keys/key-file.ts'
 import { CHECKOUT, writeFiles } from './files.js'
 import { http } from './http.ts'
 import { plainEnvironment, run, succeed } from './run.js'
+import { digest, tarballOf } from './tarball.js'
 import { onTeardown, temporaryFolder } from './teardown.ts'
 
 export const PASSPHRASE = 'correct horse battery'
 /** A loopback port where nothing listens. */
 export const DEAD_UPSTREAM = 'http://127.0.0.1:9/'
+
+/** Seeds by device key, as opening a key file takes half a second. */
+const unlocked = new Map()
 
 const BUILT_BIN = [process.execPath, join(CHECKOUT, 'dist/bin/wool.js')]
 
@@ -172,6 +177,29 @@ export class Machine {
       this.folder({ 'package.json': manifest, 'index.js': source, ...files }),
       ...flags,
     )
+  }
+
+  /** Publishes as `wool otp` and `npm publish` would, for tests that are not about either command. */
+  async release(manifest, files) {
+    const scope = manifest.name.slice(1).split('/')[0]
+    const { id } = (await this.control('namespace.list')).find((n) => n.trusted && n.name === scope)
+    const keys = await readKeyFile({ keys: join(this.home, 'keys') }, id)
+    if (!unlocked.has(keys.device))
+      unlocked.set(keys.device, await unlockSeeds(keys, this.env.WOOL_PASSPHRASE))
+    const { code } = await this.control('otp', {
+      seeds: [{ namespace: id, ...unlocked.get(keys.device) }],
+    })
+    const tarball = tarballOf(manifest, files)
+    const { status, json } = await http(this.url, `/${manifest.name}`, {
+      method: 'PUT',
+      headers: { authorization: `Bearer ${this.token}`, 'npm-otp': code },
+      body: JSON.stringify({
+        versions: { [manifest.version]: manifest },
+        _attachments: { 'package.tgz': { data: tarball.toString('base64') } },
+      }),
+    })
+    if (status !== 201) throw new Error(`${json.failure.code}: ${json.error}`)
+    return { ...json, integrity: `sha512-${digest('sha512', tarball, 'base64')}` }
   }
 
   log() {

@@ -4,5 +4,5 @@ import { StandIn } from './stand-in.js'
 
 const [host, port] = process.argv.slice(2)
 const upstream = new StandIn()
-loadCorpus(upstream)
+loadCorpus(upstream, { slim: true })
 console.log((await upstream.listen(Number(port), host)).url)

@@ -1,0 +1,14 @@
+import { BaseSequencer } from 'vitest/node'
+
+const SLOWEST = ['e2e/clients', 'lan/main-job', 'package/installed', 'client/setup.', 'daemon/disk']
+
+/** Starts the slowest files first, so that no worker is left with one of them at the end. */
+export class SlowestFirst extends BaseSequencer {
+  async sort(files) {
+    const rank = ({ moduleId }) => {
+      const place = SLOWEST.findIndex((name) => moduleId.includes(`/tests/${name}`))
+      return place >= 0 ? place : SLOWEST.length + Number(moduleId.includes('/tests/protocol/'))
+    }
+    return (await super.sort(files)).toSorted((a, b) => rank(a) - rank(b))
+  }
+}
