@@ -1,4 +1,4 @@
-import { confirm as askYesNo, isCancel, password } from '@clack/prompts'
+import { confirm as askYesNo, isCancel, multiselect, password } from '@clack/prompts'
 import { WoolError } from '../protocol/error.ts'
 import type { Context } from './command.ts'
 import { printable } from './report/printable.ts'
@@ -30,8 +30,12 @@ export async function askPassphrase(context: Context, namespace: string): Promis
   return fromEnvironment(context) ?? hidden(`Passphrase for ${namespace}`)
 }
 
-export async function askNewPassphrase(context: Context, namespace: string): Promise<string> {
-  const given = fromEnvironment(context)
+export async function askNewPassphrase(
+  context: Context,
+  namespace: string,
+  variable?: string,
+): Promise<string> {
+  const given = fromEnvironment(context, variable)
   if (given) return given
   const first = await hidden(
     `Choose a passphrase for ${namespace}. Every release will need it.`,
@@ -43,12 +47,41 @@ export async function askNewPassphrase(context: Context, namespace: string): Pro
   )
 }
 
-function fromEnvironment({ interactive }: Context): string | undefined {
-  const given = process.env.WOOL_PASSPHRASE || undefined
+export async function askRecoveryKey(context: Context, namespace: string): Promise<string> {
+  return (
+    fromEnvironment(context, 'WOOL_RECOVERY_KEY', 'recovery key') ??
+    hidden(`Recovery key of ${namespace}`)
+  )
+}
+
+export async function pickMany<T extends object>(
+  question: string,
+  rows: { value: T; label: string }[],
+  initialValues: T[],
+): Promise<T[]> {
+  const options = rows.map(({ label }, value) => ({ value, label: printable(label) }))
+  const initial = rows.flatMap(({ value }, i) => (initialValues.includes(value) ? [i] : []))
+  const answer = await multiselect({
+    message: question,
+    options,
+    initialValues: initial,
+    required: false,
+    output,
+  })
+  if (isCancel(answer)) throw declined()
+  return rows.flatMap(({ value }, i) => (answer.includes(i) ? [value] : []))
+}
+
+function fromEnvironment(
+  { interactive }: Context,
+  variable = 'WOOL_PASSPHRASE',
+  what = 'passphrase',
+): string | undefined {
+  const given = process.env[variable] || undefined
   if (given || interactive) return given
   throw new WoolError('PASSPHRASE_NEEDED', {
-    problem: "This needs the namespace's passphrase, and there is no terminal to ask on.",
-    next: 'Run it in a terminal, or set WOOL_PASSPHRASE.',
+    problem: `This needs the namespace's ${what}, and there is no terminal to ask on.`,
+    next: `Run it in a terminal, or set ${variable}.`,
   })
 }
 

@@ -23,9 +23,9 @@ export interface Listing {
 export interface PackageSource {
   packument(name: string, listing: Listing): Promise<Document>
   manifest(name: string, versionOrTag: string, origin: string): Promise<Document>
-  tarball(name: string, version: string): Promise<Body>
+  tarball(name: string, version: string, sha512?: string): Promise<Body>
   /** Gets onto the disk all that an install of it needs. Resolves to the tarball's sha512. */
-  hold(name: string, version: string): Promise<string>
+  hold(name: string, version: string, sha512?: string): Promise<string>
   /** Asks nobody else. */
   isHeld(name: string, version: string): Promise<boolean>
 }

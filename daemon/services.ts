@@ -22,6 +22,7 @@ import { Prefetcher } from './prefetch/prefetcher.ts'
 import { Approvals } from './registry/approvals.ts'
 import { Catalog } from './registry/catalog.ts'
 import { Follower } from './registry/follower.ts'
+import { logFaults } from './registry/log-faults.ts'
 import { Namespaces } from './registry/namespaces.ts'
 import { NpmWriter } from './registry/npm-writer.ts'
 import { Publisher } from './registry/publisher.ts'
@@ -130,6 +131,7 @@ export async function openServices({
   const dependencies = new FollowedDependencies({ trust, ledger, pins, prefetcher, log })
 
   ledger.grown.add(() => gossip.announce())
+  ledger.grown.add((bodies) => logFaults(bodies, { ledger, trust, log }))
   ledger.grown.add((bodies) => follower.notice(bodies))
   ledger.grown.add((bodies) => {
     if (bodies.some((body) => trust.follows(namespaceOf(body)))) void dependencies.update()

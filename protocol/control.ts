@@ -4,7 +4,7 @@
  */
 import type { Failure } from './error.ts'
 import type { SignedRecord } from './records/codec.ts'
-import type { Release } from './records/schema.ts'
+import type { Body, Claim, Release } from './records/schema.ts'
 import type { Settings, SettingTexts, Share } from './settings.ts'
 import type { Transport, UpstreamPlan } from './upstreams.ts'
 
@@ -19,12 +19,20 @@ export interface Operations extends HoldingOperations {
   'team.show': { input: Nothing; output: { code: string | null; id: string | null } }
   'team.create': { input: Nothing; output: { code: string } }
   'team.join': { input: { code: string }; output: { teammates: number } }
+  'team.rotate': { input: Nothing; output: { code: string } }
   'team.leave': { input: Nothing; output: Nothing }
   'namespace.list': { input: Nothing; output: NamespaceInfo[] }
   'namespace.create': { input: { claim: SignedRecord }; output: Nothing }
   trust: { input: { name: string; id: string }; output: { heard: boolean } }
   untrust: { input: { name: string }; output: { id: string } }
-  'release.versions': { input: PackageRef; output: string[] }
+  'namespace.records': { input: { id: string; package?: string }; output: Records }
+  'namespace.claimants': {
+    input: { name: string }
+    /** `bound` is the id that the name means here, whose claim need not have been heard. */
+    output: { claimants: Claimant[]; total: number; bound: string | null }
+  }
+  /** Any record but a claim or a release. */
+  'record.add': { input: { records: SignedRecord[] }; output: { told: number } }
   'release.stage': { input: PackageRef & { version: string }; output: Release['drive'] }
   'release.publish': { input: { release: SignedRecord }; output: Reach }
   otp: { input: { seeds: Seeds[] }; output: { code: string; seconds: number } }
@@ -124,6 +132,25 @@ export interface NamespaceInfo {
   reason: TrustReason | null
   /** Null for a namespace that is trusted by id, and whose claim has yet to arrive. */
   audience: 'public' | 'team' | null
+}
+
+/** All that `History` needs for one package, or for a namespace. */
+export interface Records {
+  claim: SignedRecord<Claim> | null
+  bodies: Body[]
+  /** The ids of the releases that were published from this store. */
+  madeHere: string[]
+}
+
+export interface Claimant {
+  id: string
+  trusted: boolean
+  teammate: boolean
+  /** Names of trusted namespaces. */
+  vouchedBy: string[]
+  /** Its own word. */
+  claimedAt: number
+  packages: string[]
 }
 
 /** How far a new release had got when `publish` returned. */

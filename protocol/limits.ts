@@ -20,8 +20,15 @@ export const LIMITS = {
 
   unpackedBytes: 4 * GiB,
   filesInTarball: 250_000,
+  pathBytes: KiB,
+  fileNameBytes: 255,
+  allPathsBytes: 32 * MiB,
+  rejectedFilesNamed: 1000,
   packageJsonBytes: 4 * MiB,
   packagesInClosure: 20_000,
+  /** As a record's schema has them. */
+  commitCharacters: 65_536,
+  commitKeyCharacters: 8192,
 
   questionBytes: 64 * KiB,
   answerBytes: 4 * MiB,

@@ -4,6 +4,7 @@
  */
 import { WoolError } from './error.ts'
 import { entriesOf, isObject, type JsonObject, type Packument } from './packument/document.ts'
+import type { Edit } from './records/authoring.ts'
 import { parseTag } from './records/draft-release.ts'
 
 export interface Publish {
@@ -12,12 +13,6 @@ export interface Publish {
   /** What the client says of its tarball. */
   dist: JsonObject
 }
-
-export type Edit =
-  | { kind: 'yank'; versions: string[] }
-  /** A null message takes the deprecation back. */
-  | { kind: 'deprecate'; versions: string[]; message: string | null }
-  | { kind: 'tag'; tag: string; version: string | null }
 
 const MAX_MESSAGE = 1024
 
@@ -60,7 +55,7 @@ export function readUnpublish(body: unknown, current: Packument): Edit | undefin
 }
 
 export function yankOf(versions: string[]): Edit | undefined {
-  return versions.length > 0 ? { kind: 'yank', versions } : undefined
+  return versions.length > 0 ? { kind: 'yank', versions, yanked: true } : undefined
 }
 
 /** `version` is null to remove the tag. */

@@ -17,7 +17,8 @@ export interface CommandSpec<Options> {
 export const GROUPS: Record<string, string> = {
   daemon: 'run the background daemon',
   team: 'share packages with other machines',
-  namespace: 'create and list namespaces',
+  namespace: 'create namespaces, and manage their keys',
+  transfer: 'hand a package to a new owner',
   mirror: 'choose what to hold for offline use',
   config: 'read and change settings',
 }
@@ -37,6 +38,20 @@ const LAUNCH_FLAGS: Flag[] = [
   },
   { flag: '--max-size <size>', help: 'the cap on stored packages (default: 20GiB)' },
 ]
+
+const KEEP_FLAGS: Flag[] = [
+  {
+    flag: '--keep <what>',
+    help: 'all, none, here, PACKAGE[@RANGE] or an id; may be repeated',
+    repeats: true,
+  },
+  {
+    flag: '--drop <what>',
+    help: 'marks, PACKAGE[@RANGE] or an id; may be repeated',
+    repeats: true,
+  },
+]
+const AS_FLAG: Flag = { flag: '--as <namespace>', help: 'which of your namespaces signs' }
 
 export const COMMANDS: CommandSpec<never>[] = [
   {
@@ -99,6 +114,11 @@ export const COMMANDS: CommandSpec<never>[] = [
     summary: "print the team's code again",
     load: () => import('./team-code.ts'),
   },
+  {
+    usage: 'team rotate',
+    summary: 'give the team a new code, to shut out a former member',
+    load: () => import('./team-rotate.ts'),
+  },
   { usage: 'team leave', summary: 'leave the team', load: () => import('./team-leave.ts') },
   {
     usage: 'namespace create <name>',
@@ -115,6 +135,45 @@ export const COMMANDS: CommandSpec<never>[] = [
     load: () => import('./namespace-list.ts'),
   },
   {
+    usage: 'namespace show <name> [id]',
+    summary: "show a namespace's devices, packages, vouches and faults",
+    load: () => import('./namespace-show.ts'),
+  },
+  {
+    usage: 'namespace add-device <name> [code]',
+    summary: 'on a new machine, print its code; on a listed one, approve that code',
+    load: () => import('./namespace-add-device.ts'),
+  },
+  {
+    usage: 'namespace revoke <name> <device>',
+    summary: 'stop a device from signing, and say which of its releases stay',
+    flags: KEEP_FLAGS,
+    load: () => import('./namespace-revoke.ts'),
+  },
+  {
+    usage: 'namespace recover <name> [recovery-key]',
+    summary: 'replace every key, with the recovery key',
+    flags: KEEP_FLAGS,
+    load: () => import('./namespace-recover.ts'),
+  },
+  {
+    usage: 'namespace passphrase <name>',
+    summary: "change this machine's passphrase",
+    load: () => import('./namespace-passphrase.ts'),
+  },
+  {
+    usage: 'namespace vouch <name> <id>',
+    summary: 'tell those who trust you that a name rightly has this id',
+    flags: [AS_FLAG, { flag: '--withdraw', help: 'take it back' }],
+    load: () => import('./namespace-vouch.ts'),
+  },
+  {
+    usage: 'namespace commit-keys <name> [files...]',
+    summary: 'list the SSH or GPG public keys that sign its commits',
+    flags: [{ flag: '--none', help: 'list no key' }],
+    load: () => import('./namespace-commit-keys.ts'),
+  },
+  {
     usage: 'trust <name> [id]',
     summary: 'serve @name/* from a namespace',
     load: () => import('./trust.ts'),
@@ -129,9 +188,47 @@ export const COMMANDS: CommandSpec<never>[] = [
     summary: 'sign and publish the package named @namespace/name in a folder',
     flags: [
       { flag: '--tag <tag>', help: 'publish under this tag, and leave "latest" as it is' },
+      { flag: '--commit', help: 'record the git commit, which needs a clean tree' },
       { flag: '--ignore-scripts', help: 'do not run prepublishOnly, prepack or postpack' },
     ],
     load: () => import('./publish.ts'),
+  },
+  {
+    usage: 'yank <package@range>',
+    summary: 'hide versions from ranges, and keep them for lockfiles',
+    flags: [{ flag: '--undo', help: 'let ranges pick them again' }],
+    load: () => import('./yank.ts'),
+  },
+  {
+    usage: 'deprecate <package> <message>',
+    summary: "warn those who install it; '' takes that back",
+    load: () => import('./deprecate.ts'),
+  },
+  {
+    usage: 'archive [package]',
+    summary: 'mark a package as no longer maintained',
+    load: () => import('./archive.ts'),
+  },
+  {
+    usage: 'unarchive [package]',
+    summary: 'take an archived package up again',
+    load: () => import('./unarchive.ts'),
+  },
+  {
+    usage: 'transfer offer [package]',
+    summary: 'lock a package, and print a key for its next owner',
+    load: () => import('./transfer-offer.ts'),
+  },
+  {
+    usage: 'transfer accept <key>',
+    summary: 'take a package over',
+    flags: [AS_FLAG],
+    load: () => import('./transfer-accept.ts'),
+  },
+  {
+    usage: 'transfer cancel [package]',
+    summary: 'void the key, and unlock the package',
+    load: () => import('./transfer-cancel.ts'),
   },
   {
     usage: 'otp [namespace]',

@@ -6,7 +6,7 @@ import { namespaceExists, notInATeam } from '../../protocol/trust-errors.ts'
 import type { Run } from '../command.ts'
 import { daemonUnlessDryRun, needDaemon } from '../control/connect.ts'
 import { keyFilePath, writeKeyFile } from '../keys/key-file.ts'
-import { newNamespace } from '../keys/new-namespace.ts'
+import { newNamespace } from '../keys/new-keys.ts'
 import { askNewPassphrase } from '../prompts.ts'
 
 export const run: Run<{ team?: boolean; public?: boolean }> = async (

@@ -2,6 +2,7 @@ import { createReadStream } from 'node:fs'
 import { mkdtemp, rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
+import { verifyCommit } from '../../protocol/commit/verify-commit.ts'
 import { inspectTarball } from '../../protocol/inspect-tarball.ts'
 import { formatBytes } from '../../protocol/limits.ts'
 import { joinNpmName } from '../../protocol/names.ts'
@@ -9,20 +10,19 @@ import { badPackage, identityOf } from '../../protocol/package-json.ts'
 import { integrityOf } from '../../protocol/packument/digest.ts'
 import { isObject } from '../../protocol/packument/document.ts'
 import { describeReach } from '../../protocol/reach.ts'
-import { recordId } from '../../protocol/records/codec.ts'
+import { packageAuthorship, requirePublishable } from '../../protocol/records/authoring.ts'
 import { draftRelease, parseTag } from '../../protocol/records/draft-release.ts'
-import { alreadyPublished } from '../../protocol/trust-errors.ts'
 import type { Run } from '../command.ts'
-import { daemonUnlessDryRun, needDaemon } from '../control/connect.ts'
-import { unlockKeys } from '../keys/key-file.ts'
-import { keysFor } from '../keys/keyring.ts'
+import { needDaemon } from '../control/connect.ts'
+import { openKeys, speakerFor } from '../keys/speaker.ts'
+import { cleanCommitOf } from '../project/git-commit.ts'
 import { npmPack } from '../project/npm-pack.ts'
 import { publishDraft, trustedIds } from '../project/publish-draft.ts'
 import { readPackageJson } from '../project/read-package-json.ts'
-import { askPassphrase } from '../prompts.ts'
+import { describeCommit } from '../report/namespace.ts'
 import { counted } from '../report/text.ts'
 
-export const run: Run<{ tag?: string; ignoreScripts?: boolean }> = async (
+export const run: Run<{ tag?: string; ignoreScripts?: boolean; commit?: boolean }> = async (
   context,
   { args: [dir = '.'], options },
 ) => {
@@ -34,12 +34,16 @@ export const run: Run<{ tag?: string; ignoreScripts?: boolean }> = async (
   const configured = isObject(source.publishConfig) ? source.publishConfig.tag : undefined
   const tag = parseTag(options.tag ?? configured ?? 'latest')
 
-  const daemon = await daemonUnlessDryRun(context)
-  const namespaces = (await daemon?.call('namespace.list', {})) ?? []
-  const keys = await keysFor(context.home, identity.namespace, namespaces)
-  const target = { namespace: recordId(keys.claim.body), package: identity.name }
-  if ((await daemon?.call('release.versions', target))?.includes(version))
-    throw alreadyPublished(name, version)
+  const { namespace, history, known, keys, chain } = await speakerFor(
+    context,
+    identity.namespace,
+    identity.name,
+  )
+  const target = { namespace, package: identity.name }
+  requirePublishable(history, target, version)
+  // Before packing, as a script's output need not be committed.
+  const commit = options.commit ? await cleanCommitOf(folder) : null
+  const verdict = commit && (await verifyCommit(commit.object, chain.commitKeys))
 
   const destination = await mkdtemp(join(tmpdir(), 'wool-pack-'))
   const cleanUp = (): Promise<void> => rm(destination, { recursive: true, force: true })
@@ -58,12 +62,7 @@ export const run: Run<{ tag?: string; ignoreScripts?: boolean }> = async (
       'Set them before publishing.',
     )
   }
-  const draft = draftRelease(inspected, {
-    claim: keys.claim.body,
-    tag,
-    time: Date.now(),
-    idOf: trustedIds(namespaces),
-  })
+  const draft = draftRelease(inspected, { tag, commit, idOf: trustedIds(known) })
   const data = {
     name,
     version,
@@ -71,18 +70,18 @@ export const run: Run<{ tag?: string; ignoreScripts?: boolean }> = async (
     integrity: integrityOf(tarball.sha512),
     size: tarball.size,
     files,
+    commit: verdict,
   }
-  const summary = `${name}@${version} (${counted(files.length, 'file')}, ${formatBytes(tarball.size)})`
+  const summary = `${name}@${version} (${counted(files.length, 'file')}, ${formatBytes(tarball.size)})${verdict ? ` from ${describeCommit(verdict)}` : ''}`
 
   return {
     data,
     text: `Would publish ${summary}:\n\n${files.map((path) => `    ${path}`).join('\n')}`,
     async apply() {
-      const signing = await unlockKeys(keys, await askPassphrase(context, identity.namespace))
+      const signing = await openKeys(context, keys)
       const { daemon } = await needDaemon(context)
-      // The daemon may have lost its store since the namespace was made.
-      await daemon.call('namespace.create', { claim: keys.claim })
-      const reach = await publishDraft(daemon, { ...draft, time: Date.now() }, file, signing)
+      const by = packageAuthorship(history, target, keys.signer, Date.now())
+      const reach = await publishDraft(daemon, { ...draft, ...by }, file, signing)
       return {
         data: { ...data, ...reach },
         text: `Published ${summary}.\n${describeReach(reach, identity.namespace)}`,

@@ -5,6 +5,7 @@ import type { Launch } from '../../protocol/control.ts'
 import { type Failure, messageOf, WoolError } from '../../protocol/error.ts'
 import type { Home } from '../../protocol/home.ts'
 import type { Context } from '../command.ts'
+import { withoutSecrets } from '../keys/without-secrets.ts'
 import { type Connection, findDaemon } from './find-daemon.ts'
 
 /** What a detached daemon tells the command that started it. */
@@ -23,11 +24,10 @@ export function spawnDaemon(context: Context, launch: Launch): Promise<Connectio
  * launch ends with this command.
  */
 export function forkDaemon({ home, entry }: Context): (launch: Launch) => Promise<Connection> {
-  const { WOOL_PASSPHRASE: _, ...env } = process.env
   const crashLog = openCrashLog(home)
   const child = spawn(process.execPath, [entry, 'daemon', 'start', '--foreground'], {
     cwd: home.root,
-    env: { ...env, WOOL_HOME: home.root, [DETACHED]: '1' },
+    env: { ...withoutSecrets(), WOOL_HOME: home.root, [DETACHED]: '1' },
     detached: true,
     windowsHide: true,
     stdio: ['ignore', crashLog, crashLog, 'ipc'],

@@ -3,7 +3,7 @@
  * in the clear. The approval key is sealed under a key that scrypt derives from the passphrase.
  */
 import { randomBytes, type ScryptOptions, scrypt } from 'node:crypto'
-import { mkdir, readFile } from 'node:fs/promises'
+import { copyFile, mkdir, readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
 import writeFileAtomic from 'write-file-atomic'
@@ -13,7 +13,8 @@ import { codeOf, WoolError } from '../../protocol/error.ts'
 import { hex } from '../../protocol/fields.ts'
 import type { Home } from '../../protocol/home.ts'
 import { recordId, recordSchema, type SignedRecord } from '../../protocol/records/codec.ts'
-import type { Claim } from '../../protocol/records/schema.ts'
+import type { Claim, Signer } from '../../protocol/records/schema.ts'
+import { deviceName } from '../../protocol/records/signers.ts'
 import { decodeStateFile, encodeStateFile } from '../../protocol/state-file.ts'
 
 const sealedSchema = z.object({
@@ -27,6 +28,7 @@ const sealedSchema = z.object({
 
 const schema = z.object({
   claim: recordSchema.refine(({ body }) => body.type === 'claim', 'expected a claim'),
+  signer: z.object({ device: hex(32), approval: hex(32) }),
   device: hex(32),
   approval: sealedSchema,
 })
@@ -36,6 +38,8 @@ type Sealed = z.infer<typeof sealedSchema>
 export interface KeyFile {
   /** Kept here too, so that the keys alone can bring a namespace back. */
   claim: SignedRecord<Claim>
+  /** The public halves of the two keys below. */
+  signer: Signer
   device: string
   approval: Sealed
 }
@@ -57,6 +61,15 @@ export async function writeKeyFile(home: Home, keys: KeyFile): Promise<void> {
   await writeFileAtomic(keyFilePath(home, recordId(keys.claim.body)), encodeStateFile(keys), {
     mode: 0o600,
   })
+}
+
+/** The keys that it displaces are kept beside it, under their device's name. */
+export async function replaceKeyFile(home: Home, keys: KeyFile): Promise<void> {
+  const id = recordId(keys.claim.body)
+  const old = await readKeyFile(home, id)
+  if (old)
+    await copyFile(keyFilePath(home, id), `${keyFilePath(home, id)}.${deviceName(old.signer)}`)
+  await writeKeyFile(home, keys)
 }
 
 export async function readKeyFile(home: Home, namespaceId: string): Promise<KeyFile | undefined> {
@@ -97,7 +110,7 @@ export async function unlockSeeds(
   throw new WoolError('WRONG_PASSPHRASE', {
     subject: claim.body.name,
     problem: `That is not the passphrase for ${claim.body.name}. Nothing was changed.`,
-    next: 'Try again with the one that was chosen when the namespace was created.',
+    next: 'Try again with the one that was chosen on this machine.',
   })
 }
 

@@ -2,6 +2,7 @@ import { readdir } from 'node:fs/promises'
 import type { NamespaceInfo } from '../../protocol/control.ts'
 import { WoolError } from '../../protocol/error.ts'
 import type { Home } from '../../protocol/home.ts'
+import { parseNamespaceName } from '../../protocol/names.ts'
 import { type KeyFile, readKeyFile } from './key-file.ts'
 
 /** The keys for the namespace that `name` means here, or else for the newest one made by that name. */
@@ -13,18 +14,31 @@ export async function keysFor(home: Home, name: string, known: NamespaceInfo[]):
     .filter((file): file is KeyFile => file?.claim.body.name === name)
     .sort((a, b) => b.claim.body.time - a.claim.body.time)
   if (newest) return newest
+  if (bound) throw noKeysFor(name)
   throw new WoolError('NO_KEYS', {
     subject: name,
-    ...(bound
-      ? {
-          problem: `The namespace ${name} was created on another machine, and only that one has its keys.`,
-          next: 'Publish from there, or under a namespace of your own.',
-        }
-      : {
-          problem: `This machine has no namespace called ${name}.`,
-          next: 'Create it first:',
-          command: `wool namespace create ${name}`,
-        }),
+    problem: `This machine has no namespace called ${name}.`,
+    next: 'Create it first:',
+    command: `wool namespace create ${name}`,
+  })
+}
+
+export function noKeysFor(name: string): WoolError {
+  return new WoolError('NO_KEYS', {
+    subject: name,
+    problem: `The namespace ${name} was created on another machine, and this one has no keys for it.`,
+    next: 'To ask for this machine to be added:',
+    command: `wool namespace add-device ${name}`,
+  })
+}
+
+/** The namespace that `--as` names, which may be left out when there is only one. */
+export async function soleNamespace(home: Home, typed: string | undefined): Promise<string> {
+  const [name = '', ...others] = typed ? [parseNamespaceName(typed)] : await ownNamespaces(home)
+  if (others.length === 0) return name
+  throw new WoolError('WRONG_USAGE', {
+    problem: `This machine has keys for ${[name, ...others].join(', ')}.`,
+    next: 'Say which one with --as NAME.',
   })
 }
 

@@ -4,6 +4,7 @@ import { readdir } from 'node:fs/promises'
 import { join } from 'node:path'
 import { codeOf, WoolError } from '../../protocol/error.ts'
 import { isObject, type JsonObject } from '../../protocol/packument/document.ts'
+import { withoutSecrets } from '../keys/without-secrets.ts'
 
 export interface PackOptions {
   folder: string
@@ -37,11 +38,9 @@ export async function npmPack({
 }
 
 async function npm(args: string[], cwd: string, settings: Record<string, string>): Promise<void> {
-  // The package's scripts, and those of its dependencies, must not learn the second factor.
-  const { WOOL_PASSPHRASE: _, ...env } = process.env
   const child = spawn('npm', args, {
     cwd,
-    env: { ...env, ...settings, npm_config_update_notifier: 'false' },
+    env: { ...withoutSecrets(), ...settings, npm_config_update_notifier: 'false' },
     shell: process.platform === 'win32',
     stdio: ['ignore', 'pipe', 'pipe'],
   })

@@ -1,5 +1,6 @@
 import { createReadStream } from 'node:fs'
 import type { NamespaceInfo, Reach } from '../../protocol/control.ts'
+import type { PackageAuthorship } from '../../protocol/records/authoring.ts'
 import type { Draft } from '../../protocol/records/draft-release.ts'
 import { signRecord } from '../../protocol/records/signatures.ts'
 import type { DaemonClient } from '../control/daemon-client.ts'
@@ -8,7 +9,7 @@ import type { SigningKeys } from '../keys/key-file.ts'
 /** Puts the tarball in its drive, and then signs the release that names its place there. */
 export async function publishDraft(
   daemon: DaemonClient,
-  draft: Draft,
+  draft: Draft & PackageAuthorship,
   tarball: string,
   keys: SigningKeys,
 ): Promise<Reach> {

@@ -5,14 +5,13 @@ import { isTagName } from '../../protocol/names.ts'
 import { badPackage } from '../../protocol/package-json.ts'
 import { checksumOf } from '../../protocol/packument/digest.ts'
 import { entriesOf, type Packument } from '../../protocol/packument/document.ts'
+import { packageAuthorship } from '../../protocol/records/authoring.ts'
 import { draftRelease } from '../../protocol/records/draft-release.ts'
 import { readBytes } from '../bundles/bundle-file.ts'
 import type { Context } from '../command.ts'
 import type { DaemonClient } from '../control/daemon-client.ts'
-import { unlockKeys } from '../keys/key-file.ts'
-import { keysFor } from '../keys/keyring.ts'
+import { openKeys, speakerFor } from '../keys/speaker.ts'
 import { publishDraft, trustedIds } from '../project/publish-draft.ts'
-import { askPassphrase } from '../prompts.ts'
 import { type StoredPackage, storedPackument } from './read-storage.ts'
 
 export interface Republished {
@@ -33,8 +32,8 @@ export async function republish(
     packages,
   }: { namespace: string; known: NamespaceInfo[]; packages: StoredPackage[] },
 ): Promise<Republished> {
-  const keys = await keysFor(context.home, namespace, known)
-  const signing = await unlockKeys(keys, await askPassphrase(context, namespace))
+  const { namespace: id, history, keys } = await speakerFor(context, namespace)
+  const signing = await openKeys(context, keys)
   const result: Republished = { published: [], refused: [] }
   for (const stored of packages) {
     const packument = await storedPackument(stored)
@@ -54,12 +53,15 @@ export async function republish(
         ) {
           throw badPackage('The tarball does not match its packument.', 'Publish it anew.')
         }
-        const circumstances = {
-          claim: keys.claim.body,
-          idOf: trustedIds(known),
-          ...historyOf(packument, version),
-        }
-        await publishDraft(daemon, draftRelease(inspected, circumstances), file, signing)
+        const { tag, time } = pastOf(packument, version)
+        const target = { namespace: id, package: stored.name.slice(namespace.length + 2) }
+        const draft = draftRelease(inspected, { tag, idOf: trustedIds(known) })
+        await publishDraft(
+          daemon,
+          { ...draft, ...packageAuthorship(history, target, keys.signer, time) },
+          file,
+          signing,
+        )
         result.published.push(what)
       } catch (error) {
         if (ONE_VERSION_ONLY.includes(codeOf(error) ?? ''))
@@ -72,7 +74,7 @@ export async function republish(
 }
 
 /** A release has one tag, and `latest` if it has a choice. */
-function historyOf(packument: Packument, version: string): { tag: string; time: number } {
+function pastOf(packument: Packument, version: string): { tag: string; time: number } {
   const tags = Object.keys(packument['dist-tags']).filter(
     (tag) => packument['dist-tags'][tag] === version && isTagName(tag),
   )

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { codeOf, messageOf } from '../../protocol/error.ts'
 import { LIMITS } from '../../protocol/limits.ts'
 import { decodeRecord, type SignedRecord } from '../../protocol/records/codec.ts'
-import { namespaceOf, RULES_VERSION } from '../../protocol/records/verdict.ts'
+import { RULES_VERSION } from '../../protocol/records/verdict.ts'
 import { Turns } from '../async/turns.ts'
 import type { Peer } from '../network/peer.ts'
 import type { Peers } from '../network/peers.ts'
@@ -110,8 +110,8 @@ export class FeedReader {
 
   /** Records of trusted namespaces are never counted, so no flood can crowd them out. */
   private quota(peer: Peer, cursor: CursorRow): Admit {
-    return (body, size) => {
-      if (this.trust.trusts(namespaceOf(body))) return true
+    return (_, size, serves) => {
+      if (serves.some((namespace) => this.trust.trusts(namespace))) return true
       const total = (this.untrustedBytes ?? 0) + size
       const theirs = cursor.untrustedBytes + size
       if (total > LIMITS.untrustedBytes) return false

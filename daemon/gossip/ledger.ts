@@ -5,9 +5,8 @@ import {
   recordId,
   type SignedRecord,
 } from '../../protocol/records/codec.ts'
-import { isMark } from '../../protocol/records/marks.ts'
-import type { Body, Claim, Mark, Release } from '../../protocol/records/schema.ts'
-import { judgeRecord, namespaceOf, type Verdict } from '../../protocol/records/verdict.ts'
+import type { Body, Claim, Release } from '../../protocol/records/schema.ts'
+import { citedBy, judgeRecord, namespaceOf, type Verdict } from '../../protocol/records/verdict.ts'
 import { Hooks } from '../async/hooks.ts'
 import { readAhead } from '../async/read-ahead.ts'
 import { Turns } from '../async/turns.ts'
@@ -15,11 +14,16 @@ import type { Membership } from '../network/membership.ts'
 import type { Store } from '../store/store.ts'
 import type { Change } from '../store/table.ts'
 import type { Feed, Feeds } from './feeds.ts'
+import { Histories } from './histories.ts'
+import { recordRows } from './record-rows.ts'
 
 export type Outcome = Verdict | { kind: 'known' } | { kind: 'unwanted' }
 
-/** Has the last word on a valid record, for the sake of quotas. */
-export type Admit = (body: Body, size: number) => boolean
+/**
+ * Has the last word on a valid record, for the sake of quotas. `serves` has the ids of the namespaces
+ * that need it: none, for one that a revoked device signed.
+ */
+export type Admit = (body: Body, size: number, serves: string[]) => boolean
 
 /**
  * The records that this daemon believes. They are appended to its feeds and then indexed, so a
@@ -27,13 +31,16 @@ export type Admit = (body: Body, size: number) => boolean
  */
 export class Ledger {
   readonly grown = new Hooks<[Body[]]>()
+  readonly histories: Histories
   private readonly turns = new Turns()
 
   private constructor(
     private readonly store: Store,
     private readonly feeds: Feeds,
     private readonly membership: Membership,
-  ) {}
+  ) {
+    this.histories = new Histories(store.index)
+  }
 
   static async open(store: Store, feeds: Feeds, membership: Membership): Promise<Ledger> {
     const ledger = new Ledger(store, feeds, membership)
@@ -45,14 +52,20 @@ export class Ledger {
     return this.store.index.claims.get(namespace)
   }
 
-  /** Of one package or of a whole namespace, in the order that they were accepted. */
-  async releases(...prefix: [namespace: string, name?: string]): Promise<Release[]> {
-    const rows = await this.store.index.releases.list(...(prefix as string[]))
-    return rows.sort((a, b) => a.sequence - b.sequence).map(({ release }) => release)
+  /** A record as it was signed. */
+  async record(id: string): Promise<SignedRecord | undefined> {
+    const place = await this.store.index.records.get(id)
+    const feed = this.feeds.list().find(({ label }) => label === place?.feed)
+    const block = place && (await feed?.core.get(place.sequence, { wait: false }))
+    return block ? decodeRecord(block) : undefined
   }
 
-  marks(namespace: string, name: string): Promise<Mark[]> {
-    return this.store.index.marks.list(namespace, name)
+  /** Those that count, of one package or of a whole namespace. */
+  async releases(namespace: string, name?: string): Promise<Release[]> {
+    const history = await this.histories.of(namespace, name)
+    return history
+      .packageNames(namespace)
+      .flatMap((base) => history.package(namespace, base).releases)
   }
 
   /** For records made on this machine: they are on disk for good, or this fails. */
@@ -63,23 +76,20 @@ export class Ledger {
   }
 
   async check(record: SignedRecord): Promise<void> {
-    const claim = await this.claim(namespaceOf(record.body))
-    refuseUnlessValid(judgeRecord(record, { claim, team: this.membership.team }))
+    refuseUnlessValid(await this.judge(record, new Map()))
   }
 
   /** One outcome for each record, up to and including the first that is forged. */
-  async accept(records: SignedRecord[], admit: Admit = () => true): Promise<Outcome[]> {
+  async accept(records: SignedRecord[], admit?: Admit): Promise<Outcome[]> {
     const accepted = new Map<string, { record: SignedRecord; team: string | null }>()
     const outcomes: Outcome[] = []
     const consider = async (record: SignedRecord): Promise<Outcome> => {
       const id = recordId(record.body)
       if (accepted.has(id) || (await this.store.index.records.get(id))) return { kind: 'known' }
-      const namespace = namespaceOf(record.body)
-      const justNow = accepted.get(namespace)?.record.body
-      const claim = justNow?.type === 'claim' ? justNow : await this.claim(namespace)
-      const verdict = judgeRecord(record, { claim, team: this.membership.team })
+      const verdict = await this.judge(record, accepted)
       if (verdict.kind !== 'valid') return verdict
-      if (!admit(record.body, encodeRecord(record).length)) return { kind: 'unwanted' }
+      if (admit && !admit(record.body, encodeRecord(record).length, await this.served(record.body)))
+        return { kind: 'unwanted' }
       accepted.set(id, { record, team: verdict.team })
       return verdict
     }
@@ -94,9 +104,36 @@ export class Ledger {
         const blocks = all.filter((entry) => entry.team === team).map((e) => encodeRecord(e.record))
         await this.append(await this.feeds.ensure(team), blocks)
       }
+      this.histories.forget(all.map(({ record }) => record.body))
     })
     if (accepted.size > 0) await this.grown.run([...accepted.values()].map((e) => e.record.body))
     return outcomes
+  }
+
+  /** `pending` has the records that were accepted just now, and are not yet in the index. */
+  private async judge(
+    record: SignedRecord,
+    pending: ReadonlyMap<string, { record: SignedRecord }>,
+  ): Promise<Verdict> {
+    const held = new Map<string, Body>()
+    const gather = async (ids: string[]): Promise<void> => {
+      for (const id of ids) {
+        const body = held.get(id) ?? pending.get(id)?.record.body ?? (await this.histories.find(id))
+        if (body) held.set(id, body)
+      }
+    }
+    await gather(citedBy(record.body))
+    await gather([...held.values()].flatMap(citedBy))
+    return judgeRecord(record, { held, team: this.membership.team })
+  }
+
+  private async served(body: Body): Promise<string[]> {
+    const namespace = namespaceOf(body)
+    if (!('authority' in body)) return [namespace]
+    if ('signer' in body && (await this.histories.isRevoked(body))) return []
+    // The keys of a package's new owner matter to those who trust the namespace that it is in.
+    const acquired = 'signers' in body ? await this.histories.acquiredBy(namespace) : []
+    return [namespace, ...acquired.map((one) => one.namespace)]
   }
 
   private async append(feed: Feed, blocks: Buffer[]): Promise<void> {
@@ -115,31 +152,9 @@ export class Ledger {
     const changes: Change[] = []
     let sequence = start
     for await (const block of readAhead(core.length - start, 64, (i) => core.get(start + i))) {
-      changes.push(...this.changesFor(decodeRecord(block as Buffer).body, label, sequence++))
+      changes.push(...recordRows(index, decodeRecord(block as Buffer).body, label, sequence++))
       if (changes.length < 1000 && sequence < core.length) continue
       await index.write(...changes.splice(0), index.counters.put(['indexed', label], sequence))
-    }
-  }
-
-  private *changesFor(body: Body, feed: string, sequence: number): Generator<Change> {
-    const { index } = this.store
-    const id = recordId(body)
-    yield index.records.put([id], { feed, sequence })
-    if (body.type === 'claim') {
-      yield index.claims.put([id], body)
-      yield index.names.put([body.name, id], { name: body.name, id })
-    } else if (body.type === 'endorsement') {
-      const { team, name, namespace } = body
-      yield index.endorsements.put([team, name, namespace], { name, id: namespace })
-    } else if (isMark(body)) {
-      yield index.marks.put([body.namespace, body.package, id], body)
-    } else if (body.type === 'release') {
-      const by = body.namespace
-      yield index.releases.put([by, body.package, id], { release: body, sequence })
-      for (const { name, namespace } of body.dependencies) {
-        if (namespace && namespace !== by)
-          yield index.pins.put([name, by, namespace], { by, namespace })
-      }
     }
   }
 }

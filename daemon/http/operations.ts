@@ -2,12 +2,15 @@ import { z } from 'zod'
 import type { Diagnosis, Status } from '../../protocol/control.ts'
 import * as field from '../../protocol/fields.ts'
 import { LIMITS } from '../../protocol/limits.ts'
-import { hasType, recordSchema } from '../../protocol/records/codec.ts'
+import { hasType, recordId, recordSchema, type SignedRecord } from '../../protocol/records/codec.ts'
 import { isExactVersion } from '../../protocol/records/schema.ts'
+import { namespaceOf } from '../../protocol/records/verdict.ts'
 import { parseTeamCode } from '../../protocol/team.ts'
 import { notInATeam } from '../../protocol/trust-errors.ts'
 import { within } from '../async/within.ts'
 import { APPROVAL_MS } from '../registry/approvals.ts'
+import { describeClaimants } from '../registry/claimants.ts'
+import { SPREAD_MS } from '../registry/publisher.ts'
 import type { Services } from '../services.ts'
 import { holdingOperations } from './holding-operations.ts'
 import {
@@ -60,6 +63,10 @@ export function operations(services: Services, lifecycle: Lifecycle): Handlers {
         }
       },
     },
+    'team.rotate': {
+      input: nothing,
+      run: async () => ({ code: (await membership.rotate()).code }),
+    },
     'team.leave': {
       input: nothing,
       async run() {
@@ -97,9 +104,38 @@ export function operations(services: Services, lifecycle: Lifecycle): Handlers {
         return { id: (await namespaces.unbind(name)).id }
       },
     },
-    'release.versions': {
-      input: packageRef,
-      run: async (ref) => (await ledger.releases(ref.namespace, ref.package)).map((r) => r.version),
+    'namespace.records': {
+      input: z.object({ id: field.id, package: field.packageName.optional() }),
+      async run({ id, package: name }) {
+        await gossip.heardFrom(peers.list(), CATCH_UP_MS)
+        const [claim, bodies] = await Promise.all([
+          ledger.record(id),
+          ledger.histories.bodiesOf(id, name),
+        ])
+        const madeHere: string[] = []
+        for (const body of name ? [] : bodies) {
+          if (body.type === 'release' && (await publisher.madeHere(body)))
+            madeHere.push(recordId(body))
+        }
+        return { claim: claim && hasType(claim, 'claim') ? claim : null, bodies, madeHere }
+      },
+    },
+    'namespace.claimants': {
+      input: z.object({ name: namespaceName }),
+      async run({ name }) {
+        await gossip.heardFrom(peers.list(), CATCH_UP_MS)
+        return describeClaimants(services, name)
+      },
+    },
+    'record.add': {
+      input: z.object({ records: z.array(recordSchema).min(1) }),
+      async run({ records }) {
+        if (records.some(({ body }) => body.type === 'claim' || body.type === 'release'))
+          throw badRequest('records: claims and releases have operations of their own')
+        await ledger.add(...records)
+        const claim = await ledger.claim(namespaceOf((records[0] as SignedRecord).body))
+        return { told: (await gossip.readersOf(claim?.team ?? null, SPREAD_MS)).length }
+      },
     },
     'release.stage': {
       input: packageRef.extend({

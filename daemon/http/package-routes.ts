@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http'
 import { ABBREVIATED_TYPE } from '../../protocol/packument/abbreviate.ts'
+import { checksumOf } from '../../protocol/packument/digest.ts'
 import { type Form, linkTarballs } from '../../protocol/packument/document.ts'
 import type { PackageSource } from '../package-source.ts'
 import type { Services } from '../services.ts'
@@ -33,7 +34,15 @@ export async function readPackage({ sources, catalog }: Services, visit: Visit):
   }
   const version = tarballVersion(name, rest)
   if (!version) throw noSuchRoute(request)
-  return sendTarball(response, await use((source) => source.tarball(name, version)))
+  // npm says which hash its lockfile pins, and any other client can in the link.
+  const integrity =
+    new URLSearchParams(query).get('integrity')?.replaceAll(' ', '+') ??
+    request.headers['pacote-integrity']
+  const { sha512 } = checksumOf({ integrity })
+  return sendTarball(
+    response,
+    await use((source) => source.tarball(name, version, source === catalog ? sha512 : undefined)),
+  )
 }
 
 /** `/-/package/:name/dist-tags`. */

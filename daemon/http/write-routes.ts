@@ -55,7 +55,7 @@ async function put(
   { request, response }: Visit,
 ): Promise<void> {
   refuseIfLonger(request, PUBLISH_BYTES)
-  const { name: namespace } = await npmWriter.claimOf(write.name)
+  const { scope } = npmWriter.targetOf(write.name)
   const tarball = store.spool('The tarball', LIMITS.tarballBytes)
   try {
     const body = await readPublishBody(chunksOf(request), tarball)
@@ -64,7 +64,7 @@ async function put(
       return sendJson(response, { ok: true })
     }
     const reach = await npmWriter.publish(write, readPublish(body), tarball)
-    const notice = `wool: ${describeReach(reach, namespace).replace(/\s+/g, ' ')}`
+    const notice = `wool: ${describeReach(reach, scope).replace(/\s+/g, ' ')}`
     sendJson(response, { ok: true, ...reach }, 201, { 'npm-notice': notice })
   } finally {
     await tarball.dispose()

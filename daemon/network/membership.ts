@@ -3,6 +3,7 @@ import { rm } from 'node:fs/promises'
 import { z } from 'zod'
 import { WoolError } from '../../protocol/error.ts'
 import { createTeam, parseTeamCode, TEAM_SEED_BYTES, type Team } from '../../protocol/team.ts'
+import { notInATeam } from '../../protocol/trust-errors.ts'
 import { Hooks } from '../async/hooks.ts'
 import { Turns } from '../async/turns.ts'
 import { readState, writeState } from '../state-file.ts'
@@ -28,10 +29,21 @@ export class Membership {
     return team
   }
 
+  /** A new secret under the same id, so that the team's namespaces and feeds go on. */
+  async rotate(): Promise<Team> {
+    if (!this.team) throw notInATeam()
+    const seed = randomBytes(TEAM_SEED_BYTES)
+    seed.write(this.team.id, 'hex')
+    const team = createTeam(seed)
+    await this.join(team)
+    return team
+  }
+
+  /** A rotated code of the present team takes the place of the old one. */
   join(team: Team): Promise<void> {
     return this.turns.take(this.file, async () => {
       if (this.team?.code === team.code) return
-      if (this.team) {
+      if (this.team && this.team.id !== team.id) {
         throw new WoolError('ALREADY_IN_A_TEAM', {
           problem: 'This machine is already in a team, and can be in only one.',
           next: '`wool team code` prints its code. To start or join another, first run:',

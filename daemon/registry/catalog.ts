@@ -4,9 +4,10 @@ import { joinNpmName, type PackageName, splitNpmName } from '../../protocol/name
 import { abbreviate } from '../../protocol/packument/abbreviate.ts'
 import { linkTarballs, type Packument, pickManifest } from '../../protocol/packument/document.ts'
 import { packumentOf } from '../../protocol/packument/from-releases.ts'
-import { type Marked, settleMarks } from '../../protocol/records/marks.ts'
+import type { Marked } from '../../protocol/records/marks.ts'
+import type { PackageState } from '../../protocol/records/ownership.ts'
 import { undisputedReleases } from '../../protocol/records/releases.ts'
-import type { Claim, Mark, Release } from '../../protocol/records/schema.ts'
+import type { Claim, Release } from '../../protocol/records/schema.ts'
 import { type Hit, hitOf, matchesQuery } from '../../protocol/search.ts'
 import type { Gossip } from '../gossip/gossip.ts'
 import type { Ledger } from '../gossip/ledger.ts'
@@ -23,10 +24,8 @@ import { sha512Of } from '../store/content.ts'
 import type { ReleaseFetcher } from './release-fetcher.ts'
 import type { Trust } from './trust.ts'
 
-interface Package {
+interface Package extends PackageState {
   claim: Claim
-  releases: Release[]
-  marks: Mark[]
 }
 
 const CATCH_UP_MS = 1000
@@ -45,12 +44,12 @@ export class Catalog implements PackageSource {
   ) {}
 
   async packument(name: string, { form, origin, withdrawnToo }: Listing): Promise<Document> {
-    const { claim, releases, marks } = await this.find(name)
-    const marked = settleMarks(marks)
+    const { claim, releases, marked } = await this.find(name)
     const known = withdrawnToo ? undisputedReleases(releases) : listed(releases, marked)
     const available = await this.peers.whileGathering(() => this.available(known, claim))
     if (!available) throw unavailable(name)
     const packument = linked(packumentOf(name, available, marked), origin)
+    if (withdrawnToo) listDisputed(packument, releases, origin)
     const document = documentOf(form, form === 'full' ? packument : abbreviate(packument))
     const hidden = known.length - available.length
     if (hidden === 0) return withdrawnToo ? { gzip: document.gzip } : document
@@ -59,8 +58,7 @@ export class Catalog implements PackageSource {
   }
 
   async manifest(name: string, versionOrTag: string, origin: string): Promise<Document> {
-    const { releases, marks } = await this.find(name)
-    const marked = settleMarks(marks)
+    const { releases, marked } = await this.find(name)
     const among = marked.yanked.has(versionOrTag)
       ? undisputedReleases(releases)
       : listed(releases, marked)
@@ -69,9 +67,12 @@ export class Catalog implements PackageSource {
     return documentOf('version', manifest)
   }
 
-  async tarball(name: string, version: string): Promise<Body> {
+  /** Of two releases of a version: the one with that hash, or else the one that was heard first. */
+  async tarball(name: string, version: string, wanted?: string): Promise<Body> {
     const { claim, releases } = await this.find(name, version)
-    const release = releases.find((candidate) => candidate.version === version) as Release
+    const candidates = releases.filter((candidate) => candidate.version === version)
+    const release = (candidates.find((one) => one.tarball.sha512 === wanted) ??
+      candidates[0]) as Release
     const { sha512 } = release.tarball
     const body =
       (await this.blobs.open(sha512)) ??
@@ -80,8 +81,8 @@ export class Catalog implements PackageSource {
     return body
   }
 
-  async hold(name: string, version: string): Promise<string> {
-    return (await this.tarball(name, version)).sha512
+  async hold(name: string, version: string, sha512?: string): Promise<string> {
+    return (await this.tarball(name, version, sha512)).sha512
   }
 
   async isHeld(name: string, version: string): Promise<boolean> {
@@ -91,23 +92,22 @@ export class Catalog implements PackageSource {
 
   /** What npm edits and sends back: every version, held or not, and a revision that any record moves. */
   async editable(name: string): Promise<Packument> {
-    const { releases, marks } = await this.find(name)
-    const marked = settleMarks(marks)
+    const { releases, marked, standing } = await this.find(name)
     const packument = packumentOf(name, listed(releases, marked), marked)
-    return { ...packument, _rev: `${releases.length}-${marks.length}` }
+    return {
+      ...packument,
+      _rev: `${standing.size}-${sha512Of(Buffer.from([...standing].sort().join())).slice(0, 16)}`,
+    }
   }
 
   async search(query: string): Promise<Hit[]> {
     const hits: Hit[] = []
     for (const { id, name: namespace } of this.trust.bindings) {
-      const all = await this.ledger.releases(id)
-      for (const name of new Set(all.map((release) => release.package))) {
+      const history = await this.ledger.histories.of(id)
+      for (const name of history.packageNames(id)) {
         const npmName = joinNpmName({ namespace, name })
-        const marked = settleMarks(await this.ledger.marks(id, name))
-        const releases = listed(
-          all.filter((release) => release.package === name),
-          marked,
-        )
+        const { releases: all, marked } = history.package(id, name)
+        const releases = listed(all, marked)
         const { latest } = packumentOf(npmName, releases, marked)['dist-tags']
         const { manifest, version, time = 0 } = releases.find((r) => r.version === latest) ?? {}
         if (manifest && matchesQuery(query, [npmName, manifest.description, ...manifest.keywords]))
@@ -122,9 +122,11 @@ export class Catalog implements PackageSource {
     const id = this.trust.bindingOf(namespace)?.id
     const claim = id && (await this.ledger.claim(id))
     if (!id || !claim || claim.name !== namespace) return undefined
-    const releases = await this.ledger.releases(id, name)
-    const found = releases.some((release) => version === undefined || release.version === version)
-    return found ? { claim, releases, marks: await this.ledger.marks(id, name) } : undefined
+    const state = (await this.ledger.histories.of(id, name)).package(id, name)
+    const found = state.releases.some(
+      (release) => version === undefined || release.version === version,
+    )
+    return found ? { ...state, claim } : undefined
   }
 
   /** Gives peers who are just arriving the time to tell us of it. */
@@ -159,6 +161,16 @@ export class Catalog implements PackageSource {
 
 function listed(releases: Release[], { yanked }: Marked): Release[] {
   return undisputedReleases(releases).filter(({ version }) => !yanked.has(version))
+}
+
+/** With no checksum, as the lockfile has the only one that matters. */
+function listDisputed(packument: Packument, releases: Release[], origin: string): void {
+  const { name, versions } = packument
+  const undisputed = new Set(undisputedReleases(releases).map(({ version }) => version))
+  for (const { version } of releases) {
+    if (!undisputed.has(version)) versions[version] = { name, version, dist: {} }
+  }
+  linkTarballs(packument, origin)
 }
 
 function linked(packument: Packument, origin: string): Packument {

@@ -62,6 +62,9 @@ export class Follower {
   }
 
   notice(bodies: Body[]): void {
+    // A recovery or a cancelled offer can bring releases back.
+    if (bodies.some(({ type }) => type === 'recovery' || type === 'transfer-cancel'))
+      void this.resume()
     const releases = bodies
       .filter((body) => body.type === 'release')
       .filter((release) => this.trust.follows(release.namespace))
@@ -97,8 +100,11 @@ export class Follower {
     const { sha512 } = release.tarball
     if (!this.wanted.has(sha512)) return
     try {
-      const claim =
-        this.trust.follows(release.namespace) && (await this.ledger.claim(release.namespace))
+      const counted = await this.ledger.releases(release.namespace, release.package)
+      const isWanted =
+        this.trust.follows(release.namespace) &&
+        counted.some(({ tarball }) => tarball.sha512 === sha512)
+      const claim = isWanted && (await this.ledger.claim(release.namespace))
       if (!claim || (await this.fetcher.hold(release, claim))) this.wanted.delete(sha512)
     } catch (err) {
       this.log.warn({ err, package: release.package }, 'could not fetch a followed release')

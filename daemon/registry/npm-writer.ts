@@ -2,14 +2,21 @@ import type { Reach } from '../../protocol/control.ts'
 import { WoolError } from '../../protocol/error.ts'
 import { inspectTarball } from '../../protocol/inspect-tarball.ts'
 import { splitNpmName } from '../../protocol/names.ts'
-import type { Edit, Publish } from '../../protocol/npm-write.ts'
+import type { Publish } from '../../protocol/npm-write.ts'
 import { badPackage } from '../../protocol/package-json.ts'
 import { checksumOf } from '../../protocol/packument/digest.ts'
 import type { Packument } from '../../protocol/packument/document.ts'
-import { recordId } from '../../protocol/records/codec.ts'
-import { authorship, draftRelease } from '../../protocol/records/draft-release.ts'
-import { nextCounter } from '../../protocol/records/marks.ts'
-import type { Claim, Mark } from '../../protocol/records/schema.ts'
+import {
+  type Edit,
+  marksFor,
+  type PackageAuthorship,
+  type PackageId,
+  packageAuthorship,
+  requirePublishable,
+  requireUnlocked,
+} from '../../protocol/records/authoring.ts'
+import { draftRelease } from '../../protocol/records/draft-release.ts'
+import type { History } from '../../protocol/records/history.ts'
 import { signRecord } from '../../protocol/records/signatures.ts'
 import { Turns } from '../async/turns.ts'
 import type { Ledger } from '../gossip/ledger.ts'
@@ -35,8 +42,6 @@ export interface Write {
   otp: string | undefined
 }
 
-const VERSIONS_PER_RECORD = 512
-
 /** Carries out what npm clients ask for. A code is spent only once a request is known to be sound. */
 export class NpmWriter {
   private readonly turns = new Turns()
@@ -44,8 +49,8 @@ export class NpmWriter {
   constructor(private readonly parts: NpmWriterParts) {}
 
   async publish(write: Write, { version, tag, dist }: Publish, content: Spool): Promise<Reach> {
-    const { trust, publisher } = this.parts
-    const claim = await this.claimOf(write.name)
+    const { trust, ledger, publisher } = this.parts
+    const target = this.targetOf(write.name)
     const inspected = await inspectTarball(content.blocks())
     const { sha512 = inspected.tarball.sha512, sha1 = inspected.tarball.sha1 } = checksumOf(dist)
     if (sha512 !== inspected.tarball.sha512 || sha1 !== inspected.tarball.sha1) {
@@ -57,36 +62,34 @@ export class NpmWriter {
         'Give it that name and version exactly, and publish again.',
       )
     }
-    const idOf = (scope: string): string | undefined => trust.bindingOf(scope)?.id
-    const draft = draftRelease(inspected, { claim, tag, time: Date.now(), idOf })
-    await publisher.requireUnpublished(draft)
-    const keys = this.keysFor(write, claim)
-    const drive = await publisher.stage(draft, content)
-    return publisher.publish(signRecord({ ...draft, drive }, keys))
+    const draft = draftRelease(inspected, { tag, idOf: (scope) => trust.bindingOf(scope)?.id })
+    const history = await ledger.histories.of(target.namespace, target.package)
+    requirePublishable(history, target, version)
+    const { keys, by } = this.approve(write, history, target)
+    const drive = await publisher.stage({ ...target, version }, content)
+    return publisher.publish(signRecord({ ...draft, ...by, drive }, keys))
   }
 
   /** `read` says what the request changes in the packument as it now stands. */
   edit(write: Write, read: (current: Packument) => Edit | undefined): Promise<void> {
     const { ledger, catalog } = this.parts
     return this.turns.take(write.name, async () => {
-      const claim = await this.claimOf(write.name)
+      const target = this.targetOf(write.name)
       const edit = read(await catalog.editable(write.name))
       if (!edit) return
-      const name = write.name.slice(claim.name.length + 2)
-      const counter = nextCounter(await ledger.marks(recordId(claim), name))
-      const keys = this.keysFor(write, claim)
-      const marks = marksFor(edit, { ...authorship(claim, Date.now()), package: name, counter })
-      await ledger.add(...marks.map((mark) => signRecord(mark, keys)))
+      const history = await ledger.histories.of(target.namespace, target.package)
+      requireUnlocked(history, target)
+      const { keys, by } = this.approve(write, history, target)
+      await ledger.add(...marksFor(history, by, edit).map((mark) => signRecord(mark, keys)))
     })
   }
 
   /** Never a 404, which `npm unpublish` takes for success. */
-  async claimOf(name: string): Promise<Claim> {
-    const { trust, ledger, mirrors } = this.parts
-    const scope = splitNpmName(name)?.namespace
+  targetOf(name: string): PackageId & { scope: string } {
+    const { trust, mirrors } = this.parts
+    const { namespace: scope, name: base = '' } = splitNpmName(name) ?? {}
     const binding = trust.bindingOf(scope ?? '')
-    const claim = binding && (await ledger.claim(binding.id))
-    if (claim) return claim
+    if (binding) return { namespace: binding.id, package: base, scope: binding.name }
     const { url } = mirrors.for(name).upstream
     throw new WoolError('METHOD_NOT_ALLOWED', {
       subject: name,
@@ -96,20 +99,14 @@ export class NpmWriter {
     })
   }
 
-  private keysFor({ otp }: Write, claim: Claim): SigningKeys {
-    return this.parts.approvals.spend(otp, { id: recordId(claim), name: claim.name })
+  private approve(
+    { otp }: Write,
+    history: History,
+    target: PackageId & { scope: string },
+  ): { keys: SigningKeys; by: PackageAuthorship } {
+    const { owner } = history.package(target.namespace, target.package)
+    const keys = this.parts.approvals.spend(otp, { id: owner.id, name: owner.name || target.scope })
+    const signer = { device: keys.device.publicKey, approval: keys.approval.publicKey }
+    return { keys, by: packageAuthorship(history, target, signer, Date.now()) }
   }
-}
-
-function marksFor(edit: Edit, base: Omit<Mark, 'type'>): Mark[] {
-  if (edit.kind === 'tag') return [{ type: 'tag', ...base, tag: edit.tag, version: edit.version }]
-  const { versions } = edit
-  if (edit.kind === 'yank')
-    return versions.map((version) => ({ type: 'yank', ...base, version, yanked: true }))
-  return Array.from({ length: Math.ceil(versions.length / VERSIONS_PER_RECORD) }, (_, i) => ({
-    type: 'deprecate',
-    ...base,
-    versions: versions.slice(i * VERSIONS_PER_RECORD, (i + 1) * VERSIONS_PER_RECORD),
-    message: edit.message,
-  }))
 }

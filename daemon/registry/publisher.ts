@@ -1,9 +1,9 @@
 import type { PackageRef, Reach } from '../../protocol/control.ts'
 import { WoolError } from '../../protocol/error.ts'
 import { joinNpmName } from '../../protocol/names.ts'
-import { encodeRecord, type SignedRecord } from '../../protocol/records/codec.ts'
+import { packageAuthorship, requirePublishable } from '../../protocol/records/authoring.ts'
+import { encodeRecord, recordId, type SignedRecord } from '../../protocol/records/codec.ts'
 import type { Claim, Release } from '../../protocol/records/schema.ts'
-import { alreadyPublished } from '../../protocol/trust-errors.ts'
 import { Turns } from '../async/turns.ts'
 import { within } from '../async/within.ts'
 import type { Gossip } from '../gossip/gossip.ts'
@@ -16,7 +16,7 @@ import { packageRole, recordFile, tarballFile } from './package-drive.ts'
 
 type Version = PackageRef & { version: string }
 
-const SPREAD_MS = 5000
+export const SPREAD_MS = 5000
 const COUNT_MS = 500
 
 /**
@@ -42,15 +42,12 @@ export class Publisher {
     })
   }
 
-  requireUnpublished(target: Version): Promise<void> {
-    return this.whileUnpublished(target, async () => {})
-  }
-
   /** The release is on disk for good by the time this resolves. */
   async publish(record: SignedRecord<Release>): Promise<Reach> {
     const release = record.body
     const { team } = await this.whileUnpublished(release, async (claim) => {
       await this.ledger.check(record)
+      await this.requireToCount(release)
       await this.requireStaged(release)
       const file = { path: recordFile(release.version), content: contentOf(encodeRecord(record)) }
       await this.store.writer.put(packageRole(release, claim), [file])
@@ -65,15 +62,33 @@ export class Publisher {
     return { told: told.length, holders: offers.filter(Boolean).length }
   }
 
+  /** Whether a release came from this machine's own drive, which no thief can write. */
+  async madeHere(release: Release): Promise<boolean> {
+    const claim = await this.ledger.claim(release.namespace)
+    const own = claim && (await this.store.drives.own(packageRole(release, claim)))
+    const copies = await this.store.blobs.copies(release.tarball.sha512)
+    return own?.key === release.drive.key && copies.some(({ drive }) => drive === own.key)
+  }
+
   private whileUnpublished<T>(target: Version, work: (claim: Claim) => Promise<T>): Promise<T> {
     return this.turns.take(`${target.namespace}/${target.package}`, async () => {
       const claim = await this.ledger.claim(target.namespace)
       if (!claim) throw new WoolError('BAD_RECORD', { problem: 'The namespace is unknown here.' })
-      const releases = await this.ledger.releases(target.namespace, target.package)
-      if (releases.some(({ version }) => version === target.version)) {
-        throw alreadyPublished(npmNameOf(target, claim), target.version)
-      }
+      const history = await this.ledger.histories.of(target.namespace, target.package)
+      requirePublishable(history, target, target.version)
       return work(claim)
+    })
+  }
+
+  /** Its device may have been revoked, or the package transferred, since it was drafted. */
+  private async requireToCount(release: Release): Promise<void> {
+    const history = await this.ledger.histories.of(release.namespace, release.package)
+    const { transfer } = packageAuthorship(history, release, release.signer, release.time)
+    if (transfer === release.transfer && history.isUpheld({ id: recordId(release), body: release }))
+      return
+    throw new WoolError('CHANGED_MEANWHILE', {
+      problem: "The package's owner or keys changed while it was being published.",
+      next: 'Publish again.',
     })
   }
 

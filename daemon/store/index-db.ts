@@ -1,7 +1,14 @@
 import { Level } from 'level'
 import { newerFormat } from '../../protocol/error.ts'
 import { KiB } from '../../protocol/limits.ts'
-import type { Claim, Mark } from '../../protocol/records/schema.ts'
+import type {
+  Body,
+  Claim,
+  Keys,
+  PackageRecord,
+  Recovery,
+  Vouch,
+} from '../../protocol/records/schema.ts'
 import { diskFull, isDiskFull, type Room } from './room.ts'
 import type {
   BlobRow,
@@ -44,8 +51,15 @@ export class Index {
   readonly endorsements: Table<NameRow>
   /** By namespace id, package and record id. */
   readonly releases: Table<ReleaseRow>
-  /** By namespace id, package and record id. */
-  readonly marks: Table<Mark>
+  /** By namespace id, package and record id: its marks and transfers. */
+  readonly marks: Table<PackageRecord>
+  /** By namespace id and record id. */
+  readonly keys: Table<Keys | Recovery>
+  readonly vouches: Table<Vouch>
+  /** By record id: those that others may cite, claims aside. */
+  readonly cited: Table<Body>
+  /** By the new owner's authority, and the package's namespace id and name. */
+  readonly acquired: Table<{ namespace: string; package: string }>
   /** By the dependency's npm name, the dependant's namespace id, and the pinned id. */
   readonly pins: Table<{ by: string; namespace: string }>
   /** By the key of a peer's feed. */
@@ -70,6 +84,10 @@ export class Index {
     this.endorsements = new Table(db, 'endorsements')
     this.releases = new Table(db, 'releases')
     this.marks = new Table(db, 'marks')
+    this.keys = new Table(db, 'keys')
+    this.vouches = new Table(db, 'vouches')
+    this.cited = new Table(db, 'cited')
+    this.acquired = new Table(db, 'acquired')
     this.pins = new Table(db, 'pins')
     this.cursors = new Table(db, 'cursors')
   }

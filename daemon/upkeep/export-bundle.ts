@@ -29,7 +29,11 @@ async function* releases(
   const bindings = trust.bindings.filter(
     ({ name }) => !only || only.namespaces.has(name) || scopes.has(`@${name}`),
   )
-  const ids = new Set(bindings.map(({ id }) => id))
+  const ids = new Set<string>()
+  // With the keys of whoever was given one of their packages.
+  for (const { id } of bindings) {
+    for (const body of await ledger.histories.bodiesOf(id)) ids.add(namespaceOf(body))
+  }
   for (const { core } of feeds.list()) {
     for (let i = 0; i < core.length; i++) {
       const block = (await core.get(i)) as Buffer

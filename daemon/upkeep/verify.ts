@@ -72,7 +72,10 @@ async function* damages(
       const shouldBeHere = reason === 'own' || damaged.has(tarball.sha512)
       if (!shouldBeHere || !(await isLost(tarball.sha512))) continue
       const npmName = joinNpmName({ namespace, name })
-      yield { what: `${npmName}@${version}`, repair: () => catalog.hold(npmName, version) }
+      yield {
+        what: `${npmName}@${version}`,
+        repair: () => catalog.hold(npmName, version, tarball.sha512),
+      }
     }
   }
   for (const what of new Set(pins.list().flatMap(({ packages }) => packages))) {

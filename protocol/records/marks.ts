@@ -3,6 +3,7 @@ import type { Body, Mark } from './schema.ts'
 
 /** What the marks on one package come to. */
 export interface Marked {
+  archived: boolean
   yanked: ReadonlySet<string>
   /** By version. */
   deprecations: ReadonlyMap<string, string>
@@ -11,19 +12,21 @@ export interface Marked {
 }
 
 export function isMark(body: Body): body is Mark {
-  return body.type === 'yank' || body.type === 'deprecate' || body.type === 'tag'
+  return 'counter' in body && 'package' in body
 }
 
-/** The same for the same marks, in whatever order they came. */
-export function settleMarks(marks: readonly Mark[]): Marked {
+/** One list for each owner, the last of whom outranks the others. Order within a list does not matter. */
+export function settleMarks(...owners: (readonly Mark[])[]): Marked {
+  let archived = false
   const yanked = new Set<string>()
   const deprecations = new Map<string, string>()
   const tags = new Map<string, { version: string | null; time: number }>()
-  const weakestFirst = marks.toSorted(
-    (a, b) => a.counter - b.counter || (recordId(a) < recordId(b) ? -1 : 1),
+  const weakestFirst = owners.flatMap((marks) =>
+    marks.toSorted((a, b) => a.counter - b.counter || (recordId(a) < recordId(b) ? -1 : 1)),
   )
   for (const mark of weakestFirst) {
     if (mark.type === 'tag') tags.set(mark.tag, mark)
+    else if (mark.type === 'archive') archived = mark.archived
     else if (mark.type === 'yank') yanked[mark.yanked ? 'add' : 'delete'](mark.version)
     else {
       for (const version of mark.versions) {
@@ -32,7 +35,7 @@ export function settleMarks(marks: readonly Mark[]): Marked {
       }
     }
   }
-  return { yanked, deprecations, tags }
+  return { archived, yanked, deprecations, tags }
 }
 
 /** A counter that outranks all of these. */

@@ -21,10 +21,16 @@ const signers = z.array(signer).min(1).max(64)
 /** Records by removed signers that stay valid. They are named because a thief can write any date. */
 const keep = z.array(field.id).max(4096)
 
-/** A statement made for a namespace by `signer`, whom the key record `authority` lists. */
+/**
+ * A statement by `signer`, whom the key record `authority` lists. That record's namespace is its
+ * author, and differs from `namespace` only for a package that has changed hands.
+ */
 const authored = { namespace: field.id, authority: field.id, signer, time: field.time }
-/** Of two marks on one thing, the higher `counter` wins, then the higher record id. */
-const mark = { ...authored, package: field.packageName, counter: field.count }
+const aboutPackage = { ...authored, package: field.packageName }
+/** `transfer` is the `transfer-accept` record that gave the package to the author, if one did. */
+const byOwner = { ...aboutPackage, transfer: field.id.nullable() }
+/** Of two marks on one thing by one owner, the higher `counter` wins, then the higher record id. */
+const mark = { ...byOwner, counter: field.count }
 
 /** The first record of a namespace. Its id is the namespace's id. */
 const claim = z.strictObject({
@@ -87,8 +93,7 @@ const grant = z.union([z.literal(true), z.array(text(1024)).max(256)])
 
 const release = z.strictObject({
   type: z.literal('release'),
-  ...authored,
-  package: field.packageName,
+  ...byOwner,
   version,
   tag: field.tagName,
   tarball: z.strictObject({
@@ -109,8 +114,16 @@ const release = z.strictObject({
     .nullable(),
   /** The raw git commit object, whose signature anyone can check against `commitKeys`. */
   commit: z.strictObject({ object: text(65_536) }).nullable(),
-  /** The `transfer-accept` record that gave the package to the signer, if it has changed hands. */
-  transfer: field.id.nullable(),
+})
+
+export const draftSchema = release.omit({
+  namespace: true,
+  authority: true,
+  signer: true,
+  time: true,
+  package: true,
+  transfer: true,
+  drive: true,
 })
 
 const yank = z.strictObject({ type: z.literal('yank'), ...mark, version, yanked: z.boolean() })
@@ -134,10 +147,7 @@ const tag = z.strictObject({
 /** Locks a package until the holder of `transferKey` accepts it or its owner cancels. */
 const transferOffer = z.strictObject({
   type: z.literal('transfer-offer'),
-  ...authored,
-  package: field.packageName,
-  /** The `transfer-accept` record that made the signer the owner, if there is one. */
-  transfer: field.id.nullable(),
+  ...byOwner,
   transferKey: field.publicKey,
   keep,
 })
@@ -145,14 +155,14 @@ const transferOffer = z.strictObject({
 /** Authored by the new owner's namespace, and signed with the offer's transference key too. */
 const transferAccept = z.strictObject({
   type: z.literal('transfer-accept'),
-  ...authored,
+  ...aboutPackage,
   offer: field.id,
   transferKey: field.publicKey,
 })
 
 const transferCancel = z.strictObject({
   type: z.literal('transfer-cancel'),
-  ...authored,
+  ...aboutPackage,
   offer: field.id,
 })
 
@@ -195,7 +205,16 @@ export type Body = z.infer<typeof bodySchema>
 export type Signer = z.infer<typeof signer>
 export type Claim = z.infer<typeof claim>
 export type Release = z.infer<typeof release>
-export type Mark = z.infer<typeof yank | typeof deprecate | typeof tag>
+export type Mark = z.infer<typeof yank | typeof deprecate | typeof tag | typeof archive>
+export type Keys = z.infer<typeof keys>
+export type Recovery = z.infer<typeof recovery>
+export type KeyRecord = Claim | Keys | Recovery
+export type TransferOffer = z.infer<typeof transferOffer>
+export type TransferAccept = z.infer<typeof transferAccept>
+export type PackageRecord = Extract<Body, { package: string }>
+export type Vouch = z.infer<typeof vouch>
+/** What a revocation or a recovery keeps or drops. */
+export type Authored = PackageRecord | Vouch
 export type Endorsement = z.infer<typeof endorsement>
 export type Dependency = z.infer<typeof dependency>
 export type ReleaseManifest = z.infer<typeof manifest>

@@ -1,13 +1,16 @@
-/** Whether to believe a record. The answer never depends on who delivered it. */
+/**
+ * Whether a record was signed by right. The answer never depends on who delivered it, and no later
+ * record changes it: what revocations and transfers make of valid records is for `History` to say.
+ */
 import { RESERVED_NAMESPACE } from '../names.ts'
 import type { Team } from '../team.ts'
 import { recordId, type SignedRecord } from './codec.ts'
-import { isMark } from './marks.ts'
-import type { Body, Claim, Endorsement, Mark, Release } from './schema.ts'
-import { verifySignatures } from './signatures.ts'
+import type { Authored, Body, Claim, Endorsement, Keys, Recovery, Signer } from './schema.ts'
+import { recoveryCommitment, verifySignatures } from './signatures.ts'
+import { isKeyRecord, isSameSigner, signersOf } from './signers.ts'
 
 /** Raise this when `judgeRecord` learns a type, and records that were passed over are read again. */
-export const RULES_VERSION = 1
+export const RULES_VERSION = 2
 
 export type Verdict =
   /** `team` is the only team that may be told, or null when anyone may. */
@@ -18,44 +21,47 @@ export type Verdict =
   | { kind: 'undecided'; reason: string }
 
 export interface Evidence {
-  /** The claim of the namespace that the record belongs to, if it is held. */
-  claim: Claim | undefined
+  /** By id: the valid records that it cites, and those that they cite. */
+  held: ReadonlyMap<string, Body>
   team: Team | undefined
 }
 
-export function judgeRecord(record: SignedRecord, { claim, team }: Evidence): Verdict {
+type Held = Evidence['held']
+
+export function judgeRecord(record: SignedRecord, { held, team }: Evidence): Verdict {
   // Stops any change to a signed field, and a release made with only one of the two keys.
   if (!verifySignatures(record)) return forged('a signature is missing or wrong')
   const { body } = record
   if (body.type === 'claim') return judgeClaim(body, team)
-  if (body.type === 'release' || isMark(body)) return judgeAuthored(body, claim)
   if (body.type === 'endorsement') return judgeEndorsement(body, team)
-  return undecided(`this version of wool has no rules for ${body.type} records`)
+  const claim = held.get(body.namespace)
+  if (claim?.type !== 'claim') return undecided('its namespace is unknown')
+  const cited = citedBy(body).map((id) => held.get(id))
+  if (cited.some((one) => !one || citedBy(one).some((id) => !held.has(id)))) {
+    return undecided('it rests on a record that is unknown')
+  }
+  const flaw =
+    (isKeyRecord(body) && flawInSigners(body.signers)) ||
+    (body.type === 'recovery' ? flawInRecovery(body, held) : flawInAuthored(body, claim, held))
+  return flaw ? forged(flaw) : { kind: 'valid', team: claim.team }
 }
 
-/** The id of the namespace that a record belongs to. */
+/** The id of the namespace that a record belongs to, which for a package need not be its author. */
 export function namespaceOf(body: Body): string {
   return body.type === 'claim' ? recordId(body) : body.namespace
 }
 
-function judgeClaim(claim: Claim, team: Team | undefined): Verdict {
-  if (claim.name === RESERVED_NAMESPACE) return forged('the name is reserved')
-  // Stops a namespace from opting out of the second factor.
-  if (claim.signer.device === claim.signer.approval) return forged('its two keys are the same')
-  if (claim.team !== null && claim.team !== team?.id) return undecided('it is for another team')
-  return { kind: 'valid', team: claim.team }
+export function citedBy(body: Body): string[] {
+  if (!('authority' in body)) return []
+  const more = 'offer' in body ? body.offer : 'transfer' in body ? body.transfer : null
+  return [body.namespace, body.authority, ...(more ? [more] : [])]
 }
 
-function judgeAuthored(body: Release | Mark, claim: Claim | undefined): Verdict {
-  if (!claim || recordId(claim) !== body.namespace) return undecided('its namespace is unknown')
-  if (body.authority !== body.namespace || (body.type === 'release' && body.transfer !== null)) {
-    return undecided('it rests on a change of keys or owner')
-  }
-  // Stops a record that is well signed, but by keys of the forger's own.
-  const { device, approval } = claim.signer
-  if (body.signer.device !== device || body.signer.approval !== approval) {
-    return forged("it is not signed with the namespace's keys")
-  }
+function judgeClaim(claim: Claim, team: Team | undefined): Verdict {
+  if (claim.name === RESERVED_NAMESPACE) return forged('the name is reserved')
+  const flaw = flawInSigners([claim.signer])
+  if (flaw) return forged(flaw)
+  if (claim.team !== null && claim.team !== team?.id) return undecided('it is for another team')
   return { kind: 'valid', team: claim.team }
 }
 
@@ -66,6 +72,62 @@ function judgeEndorsement(endorsement: Endorsement, team: Team | undefined): Ver
   }
   if (endorsement.name === RESERVED_NAMESPACE) return forged('the name is reserved')
   return { kind: 'valid', team: team.id }
+}
+
+/** Stops a namespace from opting out of the second factor. */
+function flawInSigners(signers: Signer[]): string | undefined {
+  return signers.some(({ device, approval }) => device === approval)
+    ? 'its two keys are the same'
+    : undefined
+}
+
+function flawInRecovery(recovery: Recovery, held: Held): string | undefined {
+  const before = held.get(recovery.authority)
+  const isRoot = before?.type === 'claim' || before?.type === 'recovery'
+  const fits =
+    isRoot &&
+    namespaceOf(before) === recovery.namespace &&
+    before.recovery === recoveryCommitment(recovery.recoveryKey)
+  return fits ? undefined : "it is not signed with the namespace's recovery key"
+}
+
+function flawInAuthored(body: Authored | Keys, home: Claim, held: Held): string | undefined {
+  const authority = held.get(body.authority)
+  // Stops a record that is well signed, but by keys of the forger's own.
+  if (
+    !authority ||
+    !isKeyRecord(authority) ||
+    !signersOf(authority).some((s) => isSameSigner(s, body.signer))
+  ) {
+    return "it is not signed with the namespace's keys"
+  }
+  const author = namespaceOf(authority)
+  const earlier = 'offer' in body ? body.offer : 'transfer' in body ? body.transfer : null
+  if (earlier === null)
+    return author === body.namespace ? undefined : "it is not signed with the namespace's keys"
+
+  const step = held.get(earlier)
+  const expected = 'offer' in body ? 'transfer-offer' : 'transfer-accept'
+  // Stops the transfer of one package from being spent on another.
+  if (
+    step?.type !== expected ||
+    step.namespace !== body.namespace ||
+    !('package' in body) ||
+    step.package !== body.package
+  ) {
+    return 'it cites no transfer of its package'
+  }
+  if (body.type !== 'transfer-accept') {
+    const owner = held.get(step.authority)
+    return owner && namespaceOf(owner) === author
+      ? undefined
+      : "it is not signed with the owner's keys"
+  }
+  if (step.transferKey !== body.transferKey) return 'it is not signed with the transference key'
+  // Whoever can see the package must be able to check its new owner's releases.
+  const heir = held.get(author)
+  const isVisible = heir?.type === 'claim' && (heir.team === null || heir.team === home.team)
+  return isVisible ? undefined : 'its new owner is hidden from those who can see the package'
 }
 
 const forged = (reason: string): Verdict => ({ kind: 'forged', reason })

@@ -2,7 +2,6 @@ import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { readDeprecation, readPublish, readUnpublish } from '../../protocol/npm-write.ts'
 import { packumentOf } from '../../protocol/packument/from-releases.ts'
-import { authorship } from '../../protocol/records/draft-release.ts'
 import { nextCounter, settleMarks } from '../../protocol/records/marks.ts'
 import { signRecord } from '../../protocol/records/signatures.ts'
 import { judgeRecord } from '../../protocol/records/verdict.ts'
@@ -11,7 +10,14 @@ import { newNamespace, newRelease } from '../support/records.ts'
 const acme = newNamespace('acme')
 const VERSIONS = ['1.0.0', '1.1.0', '2.0.0']
 const releases = VERSIONS.map((version) => newRelease(acme, 'a', version).record.body)
-const base = { ...authorship(acme.claim.body, 5), package: 'a' }
+const base = {
+  namespace: acme.id,
+  authority: acme.id,
+  signer: acme.signer,
+  time: 5,
+  package: 'a',
+  transfer: null,
+}
 
 const version = fc.constantFrom(...VERSIONS)
 const mark = fc
@@ -48,7 +54,8 @@ test('marks come to the same in any order, and a new one outranks them all', () 
 
 test("a mark counts only with both of the namespace's own keys", () => {
   const yank = { ...base, counter: 0, type: 'yank', version: '1.0.0', yanked: true }
-  const judge = (record) => judgeRecord(record, { claim: acme.claim.body, team: undefined }).kind
+  const judge = (record) =>
+    judgeRecord(record, { held: new Map([[acme.id, acme.claim.body]]), team: undefined }).kind
   const signed = signRecord(yank, acme.keys)
   const thief = newNamespace('acme')
   expect(judge(signed)).toBe('valid')
@@ -68,6 +75,7 @@ test('each request from npm is one operation, and the rest of its body changes n
   expect(readUnpublish(only({ deprecated: 'old' }), current)).toEqual({
     kind: 'yank',
     versions: ['1.1.0', '2.0.0'],
+    yanked: true,
   })
   expect(() => readUnpublish({}, current)).toThrow(/no versions/)
   expect(() => readDeprecation({ ...only({}), _rev: '0' }, current)).toThrow(/changed/)

@@ -13,11 +13,11 @@ const team = createTeam(Buffer.alloc(40, 1))
 const acme = newNamespace('acme')
 const { record: release } = newRelease(acme, 'greet', '1.0.0')
 const judge = (record, evidence) =>
-  judgeRecord(record, { claim: acme.claim.body, team, ...evidence })
+  judgeRecord(record, { held: new Map([[acme.id, acme.claim.body]]), team, ...evidence })
 
 const keys = { ...acme.keys, recovery: newKeyPair(), transfer: newKeyPair(), team: team.signer }
 const authored = { namespace: acme.id, authority: acme.id, signer: acme.signer, time: 3 }
-const mark = { ...authored, package: 'greet', counter: 1 }
+const mark = { ...authored, package: 'greet', transfer: null, counter: 1 }
 const transferKey = keys.transfer.publicKey
 const endorsement = {
   type: 'endorsement',
@@ -45,8 +45,8 @@ const BODIES = [
   { type: 'archive', ...mark, archived: true },
   { type: 'tag', ...mark, tag: 'next', version: null },
   { type: 'transfer-offer', ...authored, package: 'greet', transfer: null, transferKey, keep: [] },
-  { type: 'transfer-accept', ...authored, offer: acme.id, transferKey },
-  { type: 'transfer-cancel', ...authored, offer: acme.id },
+  { type: 'transfer-accept', ...authored, package: 'greet', offer: acme.id, transferKey },
+  { type: 'transfer-cancel', ...authored, package: 'greet', offer: acme.id },
   { type: 'vouch', ...authored, name: 'other', subject: acme.id, counter: 0, withdrawn: false },
   endorsement,
 ]
@@ -143,7 +143,7 @@ describe('a verdict', () => {
     expect(judge(release)).toEqual({ kind: 'valid', team: null })
     const inner = newNamespace('inner', team.id)
     const { record } = newRelease(inner, 'greet', '1.0.0')
-    expect(judge(record, { claim: inner.claim.body })).toEqual({ kind: 'valid', team: team.id })
+    expect(judge(record, { held: new Map([[inner.id, inner.claim.body]]) })).toEqual({ kind: 'valid', team: team.id })
   })
 
   test.each(['device', 'approval'])(
@@ -177,8 +177,9 @@ describe('a verdict', () => {
   })
 
   test('waits on a release whose namespace it has not heard of', () => {
-    expect(judge(release, { claim: undefined }).kind).toBe('undecided')
-    expect(judge(release, { claim: newNamespace('acme').claim.body }).kind).toBe('undecided')
+    expect(judge(release, { held: new Map() }).kind).toBe('undecided')
+    const other = newNamespace('acme')
+    expect(judge(release, { held: new Map([[other.id, other.claim.body]]) }).kind).toBe('undecided')
   })
 })
 

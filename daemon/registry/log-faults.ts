@@ -1,0 +1,21 @@
+import type { Body } from '../../protocol/records/schema.ts'
+import type { Ledger } from '../gossip/ledger.ts'
+import type { Log } from '../log.ts'
+import type { Trust } from './trust.ts'
+
+/** Says when a new release in a trusted namespace is the second of its version. */
+export async function logFaults(
+  bodies: Body[],
+  { ledger, trust, log }: { ledger: Ledger; trust: Trust; log: Log },
+): Promise<void> {
+  for (const body of bodies) {
+    if (body.type !== 'release' || !trust.trusts(body.namespace)) continue
+    const { namespace, package: name, version } = body
+    const twins = (await ledger.releases(namespace, name)).filter((one) => one.version === version)
+    if (new Set(twins.map(({ tarball }) => tarball.sha512)).size > 1)
+      log.warn(
+        { namespace, package: name, version },
+        'a version was published twice, and is no longer picked',
+      )
+  }
+}
