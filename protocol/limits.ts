@@ -34,6 +34,12 @@ export const LIMITS = {
   answerBytes: 4 * MiB,
   hashesPerQuestion: 256,
   namesPerQuestion: 32,
+  /** These three bound what one stranger can offer of one npm package. */
+  signedVersions: 64,
+  signaturesPerVersion: 4,
+  borrowedBytes: 256 * MiB,
+  /** What is kept of the `package.json` in a borrowed tarball. */
+  describedBytes: 128 * KiB,
   /** Per connection, in each direction. */
   openQuestions: 32,
   strangerQuestionsPerSecond: 1000,

@@ -4,6 +4,7 @@
  * the environment when the daemon starts, so a secret kept there stays there.
  */
 import { z } from 'zod'
+import type { SigningKey } from './registry-signatures.ts'
 import type { Share } from './settings.ts'
 
 const credentials = z.union(
@@ -51,6 +52,8 @@ export interface UpstreamPlan {
   scopes: string[]
   share: Share
   fallbacks: string[]
+  /** Those that come with wool. They count until the upstream gives its own. */
+  signingKeys: SigningKey[]
   /** The value of the `Authorization` header. */
   authorization: string | null
   /** Why there is none, although the file gives credentials. */

@@ -4,8 +4,10 @@
  * version can add some.
  */
 import { z } from 'zod'
+import { hash } from './crypto.ts'
 import * as field from './fields.ts'
 import { KiB, LIMITS } from './limits.ts'
+import { signatureSchema } from './registry-signatures.ts'
 
 export const WIRE_PROTOCOL = 'wool'
 export const WIRE_VERSION = 1
@@ -43,6 +45,14 @@ const holdings = z.object({
   tarballs: z.array(z.object({ version: field.npmVersion, sha512: field.sha512 })),
 })
 
+const signedOffer = z.object({
+  version: field.npmVersion,
+  sha512: field.sha512,
+  size: field.count.min(1).max(LIMITS.tarballBytes),
+  /** The upstream's. */
+  signatures: z.array(signatureSchema).max(LIMITS.signaturesPerVersion),
+})
+
 export const questions = {
   /** Sent first, and again whenever the sender's team changes. */
   hello: z.object({ proof: field.hex(32).nullable() }),
@@ -55,6 +65,8 @@ export const questions = {
     upstream: field.hex(16),
     names: z.array(field.npmName).max(LIMITS.namesPerQuestion),
   }),
+  /** Which versions that their upstream signed do you hold of these packages? Each is a `nameHash`. */
+  signed: z.array(field.hex(32)).max(LIMITS.namesPerQuestion),
   read: z.object({ sha512: field.sha512, chunk: field.count }),
 }
 
@@ -63,6 +75,7 @@ export const answers = {
   head: z.null(),
   locate: z.array(offer.nullable()).max(LIMITS.hashesPerQuestion),
   holdings: z.array(holdings.nullable()).max(LIMITS.namesPerQuestion),
+  signed: z.array(z.array(signedOffer).max(LIMITS.signedVersions)).max(LIMITS.namesPerQuestion),
   read: z.instanceof(Buffer),
 }
 
@@ -71,7 +84,13 @@ export type Question<M extends Method> = z.infer<(typeof questions)[M]>
 export type Answer<M extends Method> = z.infer<(typeof answers)[M]>
 export type Offer = z.infer<typeof offer>
 export type Holdings = z.infer<typeof holdings>
+export type SignedOffer = z.infer<typeof signedOffer>
 export type Head = Question<'head'>
+
+/** How a stranger is asked about an npm package. It means nothing to one who cannot guess the name. */
+export function nameHash(upstream: string, name: string): string {
+  return hash('npm-name', `${upstream} ${name}`).toString('hex')
+}
 
 export function encodeMessage(message: unknown): Buffer {
   return Buffer.isBuffer(message) ? message : Buffer.from(JSON.stringify(message))

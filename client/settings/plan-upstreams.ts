@@ -3,6 +3,7 @@ import { parseSetting, type Share } from '../../protocol/settings.ts'
 import type { Credentials, UpstreamEntry, UpstreamPlan } from '../../protocol/upstreams.ts'
 import { expandVariables, unsetVariable } from '../../protocol/variables.ts'
 import { PUBLIC_REGISTRY } from './npm-registry.ts'
+import { PUBLIC_REGISTRY_KEYS } from './public-registry-keys.ts'
 
 export interface DefaultUpstream {
   url: string
@@ -25,6 +26,7 @@ export function planUpstreams(
       scopes: own.flatMap(({ scopes = [] }) => scopes.map((scope) => scope.replace(/^@/, ''))),
       share: share ?? own.find((e) => e.share)?.share ?? (url === PUBLIC_REGISTRY ? 'lan' : 'team'),
       fallbacks: own.flatMap(({ fallbacks = [] }) => fallbacks.map((f) => addressOf(f, origin))),
+      signingKeys: url === PUBLIC_REGISTRY ? PUBLIC_REGISTRY_KEYS : [],
       ...authorizationOf(own.find((entry) => entry.credentials)?.credentials, url),
     }
   }

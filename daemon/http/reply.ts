@@ -91,12 +91,12 @@ export async function sendDocument(
 
 export async function sendTarball(
   response: ServerResponse,
-  { sha512, size, data }: Body,
+  { sha512, size, data, provisional }: Body,
 ): Promise<void> {
   const etag = etagOf('tarball', sha512)
   const headers: OutgoingHttpHeaders = {
     etag,
-    'cache-control': 'private, max-age=31536000, immutable',
+    'cache-control': provisional ? 'no-store' : 'private, max-age=31536000, immutable',
   }
   if (isUnchanged(response.req, etag)) return void response.writeHead(304, headers).end()
   headers['content-type'] = 'application/octet-stream'

@@ -1,14 +1,13 @@
 import { WoolError } from '../../protocol/error.ts'
 import { isNpmName, isNpmVersion, splitSpec } from '../../protocol/names.ts'
 import { relay } from '../mirror/relay.ts'
-import { signingKeysOf } from '../mirror/signing-keys.ts'
 import type { Services } from '../services.ts'
 import { sendJson } from './reply.ts'
 import type { Visit } from './visit.ts'
 
 /** To a client all upstreams are one registry, so it gets the keys of them all. */
-export async function readKeys({ store, mirrors }: Services, { response }: Visit): Promise<void> {
-  const each = await Promise.all(mirrors.all.map(({ upstream }) => signingKeysOf(store, upstream)))
+export async function readKeys({ mirrors }: Services, { response }: Visit): Promise<void> {
+  const each = await Promise.all(mirrors.all.map(({ keys }) => keys.fetch()))
   const keys = each.flat()
   if (keys.length > 0) return sendJson(response, { keys })
   throw new WoolError('NOT_FOUND', { problem: 'No upstream publishes signing keys.' })

@@ -1,5 +1,6 @@
 import { own } from '../../protocol/packument/document.ts'
 import type { PackumentRow } from '../store/rows.ts'
+import type { LastResort } from './last-resort.ts'
 import type { MirrorStore } from './mirror-store.ts'
 import type { PackumentFetcher } from './packument-fetcher.ts'
 import type { Report, Teammates } from './teammates.ts'
@@ -10,6 +11,7 @@ export class Availability {
     private readonly held: MirrorStore,
     private readonly teammates: Teammates,
     private readonly fetcher: PackumentFetcher,
+    private readonly lastResort: LastResort,
   ) {}
 
   /** The row changes if a teammate holds a version that ours does not list. */
@@ -25,7 +27,10 @@ export class Availability {
       const knowsMore = report.tarballs.some(({ version }) => !own(dists, version))
       if (knowsMore) current = await this.fetcher.adopt(current, report)
     }
-    const tarballs = [...ours, ...reports.flatMap((report) => report.tarballs)]
+    const theirs = reports.flatMap((report) => report.tarballs)
+    if (theirs.length === 0) await this.lastResort.stock(current, ours.length === 0)
+    if (current !== row) await this.lastResort.settle(current)
+    const tarballs = [...(await this.held.tarballs(row.name)), ...theirs]
     return { row: current, available: [...new Set(tarballs.map(({ version }) => version))].sort() }
   }
 

@@ -10,6 +10,7 @@ import type { NewFile } from '../store/drive-writer.ts'
 import { isDiskFull } from '../store/room.ts'
 import type { BlobRef, DriveRole, PackumentRow, TarballRow } from '../store/rows.ts'
 import type { Store } from '../store/store.ts'
+import { BorrowedStore } from './borrowed-store.ts'
 import type { Prepared } from './packument-jobs.ts'
 import { asBuffer } from './packument-workers.ts'
 import { lostImport } from './upstream-errors.ts'
@@ -27,6 +28,9 @@ type Part = (typeof PARTS)[number]
 
 /** What is held of one upstream: its drives' files and their rows. */
 export class MirrorStore {
+  readonly borrowed: BorrowedStore
+  /** Called with the name of each tarball that is stored. */
+  onStored: ((name: string) => void) | undefined
   private readonly rows = new LRUCache<string, PackumentRow>({ max: 4096 })
   private readonly hashes = new LRUCache<string, string>({ max: 8192 })
   private readonly tables = new LRUCache<string, DistTable>({ maxSize: 4 * MiB })
@@ -37,7 +41,9 @@ export class MirrorStore {
   constructor(
     private readonly store: Store,
     readonly upstream: string,
-  ) {}
+  ) {
+    this.borrowed = new BorrowedStore(store, upstream, (name) => this.onStored?.(name))
+  }
 
   async packument(name: string): Promise<PackumentRow | undefined> {
     return this.rows.get(name) ?? this.turns.take(name, () => this.load(name))
@@ -168,6 +174,7 @@ export class MirrorStore {
     const path = `/tarballs/${name}/${version}.tgz`
     await this.store.writer.put(this.role(restricted), [{ path, content, tarball }])
     this.store.usage.touch(content.sha512)
+    this.onStored?.(name)
     this.hashes.delete(`${name} ${version}`)
   }
 

@@ -1,4 +1,5 @@
 import { codeOf } from '../../protocol/error.ts'
+import { contradicts } from '../../protocol/packument/digest.ts'
 import { own } from '../../protocol/packument/document.ts'
 import { type Hit, hitOf, matchesQuery } from '../../protocol/search.ts'
 import type { Holdings } from '../../protocol/wire.ts'
@@ -16,12 +17,17 @@ import { diskFull } from '../store/room.ts'
 import type { PackumentRow } from '../store/rows.ts'
 import type { Store } from '../store/store.ts'
 import { Availability } from './availability.ts'
+import { Borrower, isSigned } from './borrower.ts'
 import { Freshness } from './freshness.ts'
+import { LastResort } from './last-resort.ts'
+import { Lender } from './lender.ts'
 import { type MirrorStore, PackumentLost } from './mirror-store.ts'
 import type { MirrorStores } from './mirror-stores.ts'
 import { PackumentFetcher } from './packument-fetcher.ts'
 import { PackumentViews, type View } from './packument-views.ts'
 import type { PackumentWorkers } from './packument-workers.ts'
+import { SigningKeys } from './signing-keys.ts'
+import { Strangers } from './strangers.ts'
 import { TarballFetcher } from './tarball-fetcher.ts'
 import { Teammates } from './teammates.ts'
 import type { Upstream } from './upstream.ts'
@@ -40,6 +46,9 @@ export interface MirrorParts {
 /** The packages of one upstream: from memory, then the store, then peers, then the upstream. */
 export class Mirror implements PackageSource {
   readonly held: MirrorStore
+  readonly keys: SigningKeys
+  readonly lender: Lender
+  private readonly lastResort: LastResort
   private readonly packuments: PackumentFetcher
   private readonly tarballs: TarballFetcher
   private readonly freshness: Freshness
@@ -53,7 +62,13 @@ export class Mirror implements PackageSource {
     const held = parts.stores.of(upstream.id)
     const teammates = new Teammates(upstream, parts.peers, parts.membership)
     const packuments = new PackumentFetcher({ ...parts, upstream, held, teammates })
+    const keys = new SigningKeys(parts.store, upstream)
+    const strangers = new Strangers(upstream, parts.peers)
+    const borrower = new Borrower({ ...parts, held, keys, strangers })
     this.held = held
+    this.keys = keys
+    this.lender = new Lender({ ...parts, held, keys })
+    this.lastResort = new LastResort({ ...parts, upstream, held, keys, teammates, borrower })
     this.packuments = packuments
     this.tarballs = new TarballFetcher({ ...parts, upstream, held, teammates, packuments })
     this.freshness = new Freshness(
@@ -61,54 +76,49 @@ export class Mirror implements PackageSource {
       upstream.health,
       upstream.plan.authorization !== null,
     )
-    this.availability = new Availability(held, teammates, packuments)
+    this.availability = new Availability(held, teammates, packuments, this.lastResort)
     this.views = new PackumentViews(held, parts.workers)
   }
 
-  packument(name: string, { form, origin, withdrawnToo }: Listing): Promise<Document> {
-    return againIfLost(async () => {
-      const listing = await this.listing(name)
-      if (!listing.available) this.freshness.served(listing.row)
-      const view = { ...listing, form, origin }
-      return withdrawnToo ? this.views.withWithdrawn(view) : this.views.packument(view)
-    })
+  packument(name: string, listing: Listing): Promise<Document> {
+    return this.lastResort.behind(
+      name,
+      () => this.realPackument(name, listing),
+      () => this.lastResort.packument(name, listing),
+    )
   }
 
   manifest(name: string, versionOrTag: string, origin: string): Promise<Document> {
-    return againIfLost(async () => {
-      const row = await this.packuments.obtain(name)
-      const isKnownVersion = own(await this.held.dists(row), versionOrTag) !== undefined
-      const listing = isKnownVersion
-        ? await this.freshness.standingOf(name)
-        : await this.listing(name, true)
-      const document = await this.views.manifest({ ...listing, form: 'full', origin }, versionOrTag)
-      if (document) return document
-      if ('available' in listing)
-        throw this.upstream.unavailable(`${name}@${versionOrTag}`, 'it is unreachable')
-      throw noSuchVersion(name, versionOrTag)
-    })
+    return this.lastResort.behind(
+      name,
+      () => this.realManifest(name, versionOrTag, origin),
+      () => this.lastResort.manifest(name, versionOrTag, origin),
+    )
   }
 
-  async tarball(name: string, version: string): Promise<Body> {
+  async tarball(name: string, version: string, sha512?: string): Promise<Body> {
     const held = await this.held.tarball(name, version)
     if (held) return held
-    const fetched =
-      (await againIfLost(() => this.tarballs.fetch(name, version))) ??
-      (await this.held.tarball(name, version))
-    if (!fetched) throw new Error(`${name}@${version} was stored, and cannot be read back.`)
-    return fetched
+    return this.lastResort.behind(
+      name,
+      () => this.realTarball(name, version),
+      async () => {
+        const row = await againIfLost(() => this.lastResort.tarball(name, version, sha512))
+        return row && this.held.borrowed.open(row)
+      },
+    )
   }
 
-  async hold(name: string, version: string): Promise<string> {
-    // It may be gone from the upstream, and the tarball still of use to a lockfile.
-    await this.packuments.obtain(name).catch((error: unknown) => {
-      if (codeOf(error) !== 'NOT_FOUND') throw error
-    })
-    const stored = await this.held.storedHash(name, version)
-    if (stored) return stored
-    const { sha512 } = await this.tarball(name, version)
-    if (await this.isHeld(name, version)) return sha512
-    throw diskFull()
+  hold(name: string, version: string, sha512?: string): Promise<string> {
+    return this.lastResort.behind(
+      name,
+      () => this.holdReal(name, version),
+      async () => {
+        const row = await againIfLost(() => this.lastResort.tarball(name, version, sha512))
+        // Another lockfile's hash is no reason to count it as held for this one.
+        return row && (sha512 || isSigned(row, await this.keys.known())) ? row.sha512 : undefined
+      },
+    )
   }
 
   /** For one that is damaged. */
@@ -119,7 +129,11 @@ export class Mirror implements PackageSource {
   }
 
   async isHeld(name: string, version: string): Promise<boolean> {
-    return (await this.held.storedHash(name, version)) !== undefined
+    if (await this.held.storedHash(name, version)) return true
+    const borrowed = await this.held.borrowed.find(name, version)
+    if (!borrowed || this.upstream.share !== 'lan') return false
+    const row = await this.held.packument(name)
+    return !row || !contradicts(own(await this.held.dists(row), version) ?? {}, borrowed)
   }
 
   /** Among the names of the packuments that are held. */
@@ -168,10 +182,63 @@ export class Mirror implements PackageSource {
     this.freshness.reset()
   }
 
+  private realPackument(name: string, { form, origin, withdrawnToo }: Listing): Promise<Document> {
+    return againIfLost(async () => {
+      const listing = await this.listing(name)
+      if (!listing.available) this.freshness.served(listing.row)
+      const view = { ...listing, form, origin }
+      return withdrawnToo ? this.views.withWithdrawn(view) : this.views.packument(view)
+    })
+  }
+
+  private realManifest(name: string, versionOrTag: string, origin: string): Promise<Document> {
+    return againIfLost(async () => {
+      const row = await this.packuments.obtain(name)
+      const isKnownVersion = own(await this.held.dists(row), versionOrTag) !== undefined
+      const listing = isKnownVersion
+        ? await this.freshness.standingOf(name)
+        : await this.listing(name, true)
+      const document = await this.views.manifest({ ...listing, form: 'full', origin }, versionOrTag)
+      if (document) return document
+      if ('available' in listing)
+        throw this.upstream.unavailable(`${name}@${versionOrTag}`, 'it is unreachable')
+      throw noSuchVersion(name, versionOrTag)
+    })
+  }
+
+  private async realTarball(name: string, version: string): Promise<Body> {
+    await this.settleBorrowed(name)
+    const held = await this.held.tarball(name, version)
+    if (held) return held
+    const fetched =
+      (await againIfLost(() => this.tarballs.fetch(name, version))) ??
+      (await this.held.tarball(name, version))
+    if (!fetched) throw new Error(`${name}@${version} was stored, and cannot be read back.`)
+    return fetched
+  }
+
+  private async holdReal(name: string, version: string): Promise<string> {
+    // It may be gone from the upstream, and the tarball still of use to a lockfile.
+    await this.packuments.obtain(name).catch((error: unknown) => {
+      if (codeOf(error) !== 'NOT_FOUND') throw error
+    })
+    const stored = await this.held.storedHash(name, version)
+    if (stored) return stored
+    const { sha512 } = await this.realTarball(name, version)
+    if (await this.held.storedHash(name, version)) return sha512
+    throw diskFull()
+  }
+
+  private async settleBorrowed(name: string): Promise<void> {
+    if ((await this.held.borrowed.of(name)).length === 0) return
+    await againIfLost(async () => this.lastResort.settle(await this.packuments.obtain(name)))
+  }
+
   private async listing(name: string, recheck = false): Promise<Pick<View, 'row' | 'available'>> {
     const { row, online } = recheck
       ? await this.freshness.check(await this.packuments.obtain(name))
       : await this.freshness.standingOf(name)
+    await this.settleBorrowed(name)
     if (online) return { row }
     const offline = await this.availability.of(row)
     // An empty list fails an install for certain, so an upstream that is only slow gets its time.

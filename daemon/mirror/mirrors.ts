@@ -28,6 +28,15 @@ export class Mirrors {
       const mirror = peer.isTeammate && this.shareOf(upstream) !== 'none' && this.withId(upstream)
       return Promise.all(names.map((name) => (mirror ? mirror.holdings(name) : null)))
     })
+    parts.peers.answer('signed', (hashes, peer) => {
+      const isNear = peer.isTeammate || peer.link.via === 'lan'
+      const shared = this.all.filter(({ upstream }) => isNear && upstream.share === 'lan')
+      return Promise.all(
+        hashes.map(async (hash) =>
+          (await Promise.all(shared.map(({ lender }) => lender.offers(hash)))).flat(),
+        ),
+      )
+    })
   }
 
   for(name: string): Mirror {

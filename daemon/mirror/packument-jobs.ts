@@ -14,11 +14,13 @@ import {
   badPackument,
   linkTarballs,
   type Manifest,
+  own,
   type Packument,
   pickManifest,
   readPackument,
 } from '../../protocol/packument/document.ts'
 import { narrow, type Platform } from '../../protocol/packument/narrow.ts'
+import { readSignatures, type SignedVersion } from '../../protocol/registry-signatures.ts'
 
 export interface Prepared {
   full: Uint8Array
@@ -69,6 +71,20 @@ const jobs = {
     }
     linkTarballs(packument, given.origin)
     return pack(packument)
+  },
+
+  /** Those of these tarballs for whose sha512 the packument has a signature. */
+  signed(
+    json: string,
+    { name, tarballs }: { name: string; tarballs: { version: string; sha512: string }[] },
+  ): SignedVersion[] {
+    const { versions } = JSON.parse(json) as Packument
+    return tarballs.flatMap(({ version, sha512 }) => {
+      const dist = own(versions, version)?.dist
+      const signatures =
+        dist?.integrity === integrityOf(sha512) ? readSignatures(dist.signatures) : []
+      return signatures.length > 0 ? [{ name, version, sha512, signatures }] : []
+    })
   },
 
   tags(json: string, _: { name: string }): Record<string, string> {

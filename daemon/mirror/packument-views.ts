@@ -50,7 +50,7 @@ export class PackumentViews {
     return document as Document
   }
 
-  /** With the versions that the upstream no longer lists, and whose tarballs are still held. */
+  /** With the held versions that the upstream no longer lists and, offline, the borrowed ones. */
   async withWithdrawn(view: View): Promise<Document> {
     const { row, origin } = view
     const [document, dists, held] = await Promise.all([
@@ -58,7 +58,8 @@ export class PackumentViews {
       this.held.dists(row),
       this.held.tarballs(row.name),
     ])
-    const tarballs = held.filter(({ version }) => !own(dists, version))
+    const borrowed = view.available ? await this.held.borrowed.of(row.name) : []
+    const tarballs = [...borrowed, ...held.filter(({ version }) => !own(dists, version))]
     if (tarballs.length === 0) return document
     const given = { name: row.name, origin, tarballs }
     return { gzip: asBuffer(await this.workers.run('relist', document.gzip, given)) }

@@ -6,7 +6,17 @@ export function unavailable(url: string, subject: string, cause: unknown): WoolE
   return new WoolError('UNAVAILABLE', {
     subject,
     problem: `${subject} is not held here or by a teammate in reach, and the upstream ${url} failed (${messageOf(cause)}).`,
-    next: 'Try again when the upstream is back, or when a teammate who has it is online. To see who is:',
+    next: 'Try again when the upstream is back, or when a teammate who has it is online; `wool team` makes teammates. To see who is:',
+    command: 'wool peers',
+  })
+}
+
+/** For what strangers could not supply either. */
+export function unvouched({ failure }: WoolError): WoolError {
+  return new WoolError('UNAVAILABLE', {
+    ...failure,
+    problem: `${failure.problem} No stranger in reach has a copy that a known hash or the upstream's current signing key vouches for.`,
+    next: 'To believe a machine that holds it, run `wool team create` on one of the two and `wool team join CODE` on the other. With a lockfile, `wool mirror add LOCKFILE` fetches by its hashes. To see who is in reach:',
     command: 'wool peers',
   })
 }

@@ -18,6 +18,8 @@ const PING_GAP_MS = 80
  * any answer at all marks it up again. It is probed only while somebody wants to know.
  */
 export class UpstreamHealth {
+  /** Called on every answer, once the upstream counts as up. */
+  onAnswer: (() => void) | undefined
   private readonly answered = new Bell()
   private answeredAt = Number.NEGATIVE_INFINITY
   private downAt: number | undefined
@@ -44,6 +46,7 @@ export class UpstreamHealth {
     this.downAt = undefined
     this.doubted = false
     this.answered.ring()
+    this.onAnswer?.()
   }
 
   /** A request failed or stalled, or a connection closed. */

@@ -60,7 +60,9 @@ export class Prefetcher {
     const holdOne = async (wanted: Wanted): Promise<void> => {
       const { name, version } = wanted
       try {
-        const sha512 = await sources.use(name, false, (source) => source.hold(name, version))
+        const sha512 = await sources.use(name, false, (source) =>
+          source.hold(name, version, wanted.sha512),
+        )
         if (sha512 !== (wanted.sha512 ?? sha512)) throw new Error(DIFFERS)
       } catch (error) {
         failures.push({ what: specOf(wanted), cause: messageOf(error) })

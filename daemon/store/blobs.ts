@@ -17,6 +17,8 @@ import type { Usage } from './usage.ts'
 export interface Body extends BlobRef {
   /** A stream fails before its last piece if the bytes turn out to be damaged. */
   data: Buffer | (() => AsyncIterable<Buffer>)
+  /** Other bytes may yet take its place, so no client should cache it under its URL. */
+  provisional?: boolean
 }
 
 const CACHE_BYTES = 48 * MiB

@@ -6,13 +6,14 @@ import { blockCount, type Content } from './content.ts'
 import type { Drives, OpenDrive } from './drives.ts'
 import type { Index } from './index-db.ts'
 import type { Room } from './room.ts'
-import type { DriveRole, DriveRow, PackumentRow, TarballRow } from './rows.ts'
+import type { BorrowedRow, DriveRole, DriveRow, PackumentRow, TarballRow } from './rows.ts'
 import type { Change } from './table.ts'
 
 /** Kept with a file in its drive: all that is needed to index it again. */
 export interface FileMetadata {
   sha512: string
   tarball?: TarballRow
+  borrowed?: BorrowedRow
   packument?: PackumentRow
 }
 
@@ -97,13 +98,15 @@ export function fileChanges(
   index: Index,
   { key, role }: DriveRow,
   blob: BlobId,
-  { sha512, tarball, packument }: FileMetadata,
+  { sha512, tarball, borrowed, packument }: FileMetadata,
 ): Change[] {
   const row = { sha512, size: blob.byteLength, drive: key, start: blob.blockOffset }
   const changes = [blobChange(index, row)]
   if (role.kind !== 'mirror') return changes
   if (tarball)
     changes.push(index.tarballs.put([role.upstream, tarball.name, tarball.version], tarball))
+  if (borrowed)
+    changes.push(index.borrowed.put([role.upstream, borrowed.name, borrowed.version], borrowed))
   if (packument) changes.push(index.packuments.put([role.upstream, packument.name], packument))
   return changes
 }

@@ -12,6 +12,7 @@ import type {
 import { diskFull, isDiskFull, type Room } from './room.ts'
 import type {
   BlobRow,
+  BorrowedRow,
   CursorRow,
   DriveRow,
   NameRow,
@@ -39,6 +40,8 @@ export class Index {
   readonly uses: Table<number>
   /** By upstream, name and version. */
   readonly tarballs: Table<TarballRow>
+  /** By upstream, name and version. */
+  readonly borrowed: Table<BorrowedRow>
   /** By upstream and name. */
   readonly packuments: Table<PackumentRow>
   /** By record id: where in our feeds it is. */
@@ -77,6 +80,7 @@ export class Index {
     this.blobs = new Table(db, 'blobs')
     this.uses = new Table(db, 'uses')
     this.tarballs = new Table(db, 'tarballs')
+    this.borrowed = new Table(db, 'borrowed')
     this.packuments = new Table(db, 'packuments')
     this.records = new Table(db, 'records')
     this.claims = new Table(db, 'claims')

@@ -1,4 +1,5 @@
 /** What the index holds. Changing a shape here means raising `INDEX_FORMAT`. */
+import type { DescribedVersion } from '../../protocol/packument/from-tarballs.ts'
 import type { Release } from '../../protocol/records/schema.ts'
 
 /** What a drive is for, which decides who may read it. */
@@ -31,6 +32,14 @@ export interface TarballRow {
   name: string
   version: string
   sha512: string
+}
+
+/**
+ * A tarball that no packument has confirmed. With no `signatures`, only a lockfile's hash vouches for
+ * it, and its `fields` are empty.
+ */
+export interface BorrowedRow extends DescribedVersion {
+  restricted: boolean
 }
 
 export interface PackumentRow {

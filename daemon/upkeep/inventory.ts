@@ -78,6 +78,17 @@ async function evictableIn(
     }
     items.push({ bytes: sizes.get(sha512) ?? 0, usedAt, evict })
   }
+  for (const row of await held.borrowed.all()) {
+    const { name, version, sha512 } = row
+    named.add(sha512)
+    if (pins.holds(name, version)) continue
+    const evict = async (idleSince: number): Promise<boolean> => {
+      if ((await usage.lastUsed(sha512)) > idleSince || pins.holds(name, version)) return false
+      await held.borrowed.remove(row)
+      return true
+    }
+    items.push({ bytes: sizes.get(sha512) ?? 0, usedAt: await usage.lastUsed(sha512), evict })
+  }
   for (const row of packuments) {
     const { name, checkedAt } = row
     for (const { sha512 } of partsOf(row)) named.add(sha512)

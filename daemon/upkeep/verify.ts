@@ -60,6 +60,14 @@ async function* damages(
         mirror ? mirror.replacePackument(row) : held.removePackument(row.name)
       yield { what: `the packument of ${row.name}`, repair }
     }
+    for (const row of await held.borrowed.all()) {
+      if (!(await isLost(row.sha512))) continue
+      const repair = async (): Promise<unknown> => {
+        await held.borrowed.remove(row)
+        return mirror?.hold(row.name, row.version, row.sha512)
+      }
+      yield { what: `${row.name}@${row.version}`, repair }
+    }
     for (const row of await held.tarballs()) {
       if (!(await isLost(row.sha512))) continue
       const repair = async (): Promise<unknown> =>

@@ -44,6 +44,12 @@ export function checksumOf({ integrity, shasum }: JsonObject): Checksum {
   return isSha1 ? { sha1: shasum.toLowerCase() } : {}
 }
 
+/** Whether a packument's checksum rules these bytes out. One that gives none rules nothing out. */
+export function contradicts(listed: Checksum, actual: Required<Checksum>): boolean {
+  if (listed.sha512) return listed.sha512 !== actual.sha512
+  return listed.sha1 !== undefined && listed.sha1 !== actual.sha1
+}
+
 export function integrityOf(sha512: string): string {
   return `sha512-${Buffer.from(sha512, 'hex').toString('base64')}`
 }

@@ -12,6 +12,8 @@ import { CHUNK_BYTES } from '../../dist/protocol/wire.js'
 export class RoguePeer {
   /** What it offers and sends for each sha512, true or not. */
   blobs = new Map()
+  /** The signed versions that it claims to hold, by the hash of a name. */
+  offers = new Map()
   /** Every question put to it, as `{method, question}`. */
   asked = []
   /** Overrides for how it answers. */
@@ -108,6 +110,7 @@ export class RoguePeer {
       head: () => null,
       locate: (hashes) => hashes.map((sha512) => offer(this.blobs.get(sha512))),
       holdings: ({ names }) => names.map(() => null),
+      signed: (hashes) => hashes.map((hash) => this.offers.get(hash) ?? []),
       read: ({ sha512, chunk }) =>
         this.blobs.get(sha512).subarray(chunk * CHUNK_BYTES, (chunk + 1) * CHUNK_BYTES),
     }

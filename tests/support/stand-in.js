@@ -1,6 +1,7 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
 import { gzipSync } from 'node:zlib'
+import { signWith } from './registry-key.js'
 import { digest, tarballOf } from './tarball.js'
 
 /** An npm registry that tests can fill, watch, break and switch off. */
@@ -9,6 +10,8 @@ export class StandIn {
   requests = []
   /** Gets each request first, and returns true to have dealt with it. */
   intercept = undefined
+  /** What it lists at `/-/npm/v1/keys`. The first signs what is published. */
+  keys = []
   #packuments = new Map()
   #tarballs = new Map()
   #rendered = new Map()
@@ -35,6 +38,7 @@ export class StandIn {
     const checksums = {
       integrity: `sha512-${digest('sha512', tarball, 'base64')}`,
       shasum: digest('sha1', tarball),
+      ...(this.keys[0] && { signatures: [signWith(this.keys[0], manifest, tarball)] }),
     }
     this.provideTarball(`${name}@${version}`, () => tarball)
     this.change(name, (packument) => {
@@ -74,6 +78,8 @@ export class StandIn {
   answer({ url, headers }) {
     const path = decodeURIComponent(url)
     if (path === '/-/ping') return json(200, {})
+    if (path === '/-/npm/v1/keys' && this.keys.length > 0)
+      return json(200, { keys: this.keys.map(({ published }) => published) })
     const [, name, file] = /^\/((?:@[^/]+\/)?[^/]+)(?:\/-\/(.+)\.tgz)?$/.exec(path) ?? []
     if (file)
       return this.#tarball(`${name}@${file.slice(name.split('/').at(-1).length + 1)}`, headers)

@@ -1,0 +1,84 @@
+import { Turns } from '../async/turns.ts'
+import type { Body } from '../store/blobs.ts'
+import type { Content } from '../store/content.ts'
+import type { BorrowedRow } from '../store/rows.ts'
+import type { Store } from '../store/store.ts'
+
+/**
+ * One upstream's tarballs that no packument has confirmed. They have a table of their own, so that
+ * nothing that speaks for the upstream, to a teammate or in a bundle, can come upon one.
+ */
+export class BorrowedStore {
+  private readonly turns = new Turns()
+  private names: Promise<Set<string>> | undefined
+
+  constructor(
+    private readonly store: Store,
+    private readonly upstream: string,
+    private readonly onStored: (name: string) => void,
+  ) {}
+
+  /** For most names there is none, which is known without reading the index. */
+  async of(name: string): Promise<BorrowedRow[]> {
+    const mayHold = (await this.everHeld()).has(name)
+    return mayHold ? this.store.index.borrowed.list(this.upstream, name) : []
+  }
+
+  all(): Promise<BorrowedRow[]> {
+    return this.store.index.borrowed.list(this.upstream)
+  }
+
+  async find(name: string, version: string): Promise<BorrowedRow | undefined> {
+    const row = await this.store.index.borrowed.get(this.upstream, name, version)
+    if (!row || (await this.store.blobs.has(row.sha512))) return row
+    await this.remove(row)
+    return undefined
+  }
+
+  async open(row: BorrowedRow): Promise<Body | undefined> {
+    const body = await this.store.blobs.open(row.sha512)
+    if (!body) await this.remove(row)
+    return body && { ...body, provisional: true }
+  }
+
+  /** Takes the place of another of that version, unless that one `stands`. */
+  put(row: BorrowedRow, content: Content, stands: (old: BorrowedRow) => boolean): Promise<void> {
+    const { name, version, restricted } = row
+    const { index, writer, usage } = this.store
+    return this.turns.take(`${name} ${version}`, async () => {
+      const old = await index.borrowed.get(this.upstream, name, version)
+      if (old && stands(old)) return
+      const names = await this.everHeld()
+      const file = { path: `/borrowed/${name}/${version}.tgz`, content, borrowed: row }
+      await writer.put({ kind: 'mirror', upstream: this.upstream, restricted }, [file])
+      usage.touch(row.sha512)
+      names.add(name)
+      this.onStored(name)
+      if (old) await this.free(old)
+    })
+  }
+
+  remove({ name, version, sha512 }: BorrowedRow): Promise<void> {
+    const { index } = this.store
+    return this.turns.take(`${name} ${version}`, async () => {
+      const row = await index.borrowed.get(this.upstream, name, version)
+      if (row?.sha512 !== sha512) return
+      await index.write(index.borrowed.delete([this.upstream, name, version]))
+      await this.free(row)
+    })
+  }
+
+  /** The oldest copy only: any other is that of a row with the same bytes. */
+  private async free({ sha512, restricted }: BorrowedRow): Promise<void> {
+    const { blobs, drives } = this.store
+    const { key } = await drives.own({ kind: 'mirror', upstream: this.upstream, restricted })
+    const copies = (await blobs.copies(sha512)).filter(({ drive }) => drive === key)
+    const [oldest] = copies.sort((a, b) => a.start - b.start)
+    if (oldest) await blobs.remove(oldest)
+  }
+
+  private everHeld(): Promise<Set<string>> {
+    this.names ??= this.all().then((rows) => new Set(rows.map(({ name }) => name)))
+    return this.names
+  }
+}

@@ -1,0 +1,194 @@
+import pLimit, { type LimitFunction } from 'p-limit'
+import { LIMITS } from '../../protocol/limits.ts'
+import { contradicts, type DistTable } from '../../protocol/packument/digest.ts'
+import { own } from '../../protocol/packument/document.ts'
+import { describeTarball } from '../../protocol/packument/from-tarballs.ts'
+import {
+  judgeSignatures,
+  type SignedVersion,
+  type SigningKey,
+} from '../../protocol/registry-signatures.ts'
+import type { SignedOffer } from '../../protocol/wire.ts'
+import { asTheyCome } from '../async/as-they-come.ts'
+import { SingleFlight } from '../async/single-flight.ts'
+import { within } from '../async/within.ts'
+import type { Peer } from '../network/peer.ts'
+import type { PeerBlobs } from '../network/peer-blobs.ts'
+import type { Peers } from '../network/peers.ts'
+import type { BorrowedRow, TarballRow } from '../store/rows.ts'
+import type { Spool } from '../store/spool.ts'
+import { highestOf } from './lender.ts'
+import type { MirrorStore } from './mirror-store.ts'
+import type { SigningKeys } from './signing-keys.ts'
+import type { Claim, Strangers } from './strangers.ts'
+
+export interface BorrowerParts {
+  held: MirrorStore
+  keys: SigningKeys
+  strangers: Strangers
+  peers: Peers
+  peerBlobs: PeerBlobs
+}
+
+export interface Want {
+  name: string
+  /** All that are on offer, if absent. */
+  version?: string
+  /** Of the real packument, if one is held. It then decides, and signatures count for nothing. */
+  dists?: DistTable
+  /** There is nothing else to give the client, so slow peers are waited for. */
+  patient: boolean
+}
+
+interface Source {
+  peer: Peer
+  offer: SignedOffer
+  /** Each peer has its own, so one that stalls holds up no other. */
+  slots: LimitFunction
+}
+
+/** Under yarn's 30 s time-out. Downloads go on after it, for the client's next try. */
+const PATIENCE_MS = 20_000
+/** What the other versions get once there is one to list. */
+const GRACE_MS = 5000
+/** What a holder gets to deliver in, before the next is asked too. */
+const HEAD_START_MS = 1000
+const AT_ONCE = 4
+
+/** Fetches from peers who are not believed. Nothing is stored until a signature or a hash vouches for it. */
+export class Borrower {
+  private readonly flights = new SingleFlight<boolean>()
+
+  constructor(private readonly parts: BorrowerParts) {}
+
+  /** A version is fetched before it is listed, as only its tarball can say what it depends on. */
+  async bySignature(want: Want): Promise<void> {
+    const { strangers, peers } = this.parts
+    const attempt = async (): Promise<true | undefined> => {
+      for await (const claims of strangers.claims(want.name)) {
+        if ((await this.takeAll(want, claims)) || !want.patient) return true
+      }
+      return undefined
+    }
+    if (want.patient) await within(peers.whileGathering(attempt), PATIENCE_MS)
+    else await within(attempt(), GRACE_MS)
+  }
+
+  /** On a lockfile's word alone. `listed` is what a held packument says of that version. */
+  async byHash(wanted: TarballRow, listed: DistTable[string] = {}): Promise<void> {
+    const { strangers, peerBlobs, peers } = this.parts
+    const { sha512 } = wanted
+    await peers.whileGathering(async () => {
+      for await (const { peer, offer } of peerBlobs.holders(sha512, strangers.list())) {
+        const content = await peerBlobs.download({ sha512, size: offer.size }, peer)
+        if (!content) continue
+        try {
+          const restricted = peer.isTeammate && offer.restricted
+          const row = { ...wanted, sha1: await content.sha1(), restricted }
+          if (!contradicts(listed, row))
+            await this.keep({ ...row, signatures: [], fields: {} }, content)
+          return true
+        } finally {
+          await content.dispose()
+        }
+      }
+      return undefined
+    })
+  }
+
+  /** Resolves to whether any was had. */
+  private async takeAll(want: Want, claims: Claim[]): Promise<boolean> {
+    const takings = [...(await this.sourcesByVersion(want, claims))].map(([version, sources]) => {
+      const key = `${want.name} ${version} ${sources.map(({ peer }) => peer.id).join()}`
+      return this.flights.run(key, () => this.takeOne(want, sources))
+    })
+    if (!(await anyOf(takings))) return false
+    await within(Promise.all(takings), GRACE_MS)
+    return true
+  }
+
+  private async sourcesByVersion(want: Want, claims: Claim[]): Promise<Map<string, Source[]>> {
+    const { held } = this.parts
+    const keys = await this.parts.keys.known()
+    const ours = want.dists
+      ? await held.tarballs(want.name)
+      : (await held.borrowed.of(want.name)).filter((row) => isSigned(row, keys))
+    const isWanted = ({ version }: SignedOffer): boolean =>
+      version === (want.version ?? version) && !ours.some((row) => row.version === version)
+    const sources = new Map<string, Source[]>()
+    for (const { peer, offers } of claims) {
+      const slots = pLimit(AT_ONCE)
+      let budget: number = LIMITS.borrowedBytes
+      for (const offer of this.believable(want, peer, highestOf(offers.filter(isWanted)), keys)) {
+        const others = sources.get(offer.version) ?? []
+        if (offer.size > budget || others.some((other) => other.peer === peer)) continue
+        budget -= offer.size
+        sources.set(offer.version, [...others, { peer, offer, slots }])
+      }
+    }
+    return sources
+  }
+
+  private believable(
+    { name, dists }: Want,
+    peer: Peer,
+    offers: SignedOffer[],
+    keys: SigningKey[],
+  ): SignedOffer[] {
+    if (dists) return offers.filter(({ version, sha512 }) => own(dists, version)?.sha512 === sha512)
+    const verdicts = offers.map((offer) => judgeSignatures({ ...offer, name }, keys, Date.now()))
+    if (!verdicts.includes('forged')) return offers.filter((_, i) => verdicts[i] === 'signed')
+    this.parts.peers.shun(peer, "it forged the upstream's signature")
+    return []
+  }
+
+  /** Never rejects. A holder that stalls does not keep the next from being asked. */
+  private async takeOne(want: Want, sources: Source[]): Promise<boolean> {
+    const over = new AbortController()
+    const running: Promise<boolean>[] = []
+    for (const source of sources) {
+      running.push(source.slots(() => this.take(want, source, over.signal)).catch(() => false))
+      if (await within(anyOf(running), HEAD_START_MS)) break
+    }
+    return anyOf(running).finally(() => over.abort())
+  }
+
+  private async take(want: Want, { peer, offer }: Source, signal: AbortSignal): Promise<boolean> {
+    const { held, peerBlobs } = this.parts
+    const { name } = want
+    const { version, sha512, signatures } = offer
+    const content = await peerBlobs.download(offer, peer, { signal, extend: () => {} })
+    if (!content) return false
+    try {
+      if (want.dists) {
+        if (!(await held.storedHash(name, version)))
+          await held.putTarball(name, version, content, false)
+        return true
+      }
+      const fields = await describeTarball(content.blocks())
+      if (!fields) return false
+      const sha1 = await content.sha1()
+      const row = { name, version, sha512, sha1, signatures, fields, restricted: false }
+      await this.keep(row, content)
+      return true
+    } finally {
+      await content.dispose()
+    }
+  }
+
+  /** What the upstream signed outranks any lockfile. */
+  private async keep(row: BorrowedRow, content: Spool): Promise<void> {
+    const keys = await this.parts.keys.known()
+    await this.parts.held.borrowed.put(row, content, (old) => isSigned(old, keys))
+  }
+}
+
+/** Asked anew at each use, as a key may have expired or been withdrawn since. */
+export function isSigned(version: SignedVersion, keys: readonly SigningKey[]): boolean {
+  return judgeSignatures(version, keys, Date.now()) === 'signed'
+}
+
+async function anyOf(outcomes: Promise<boolean>[]): Promise<boolean> {
+  for await (const outcome of asTheyCome(outcomes)) if (outcome) return true
+  return false
+}

@@ -1,0 +1,30 @@
+import { contradicts } from '../../protocol/packument/digest.ts'
+import { own } from '../../protocol/packument/document.ts'
+import type { PackumentRow } from '../store/rows.ts'
+import type { Store } from '../store/store.ts'
+import type { MirrorStore } from './mirror-store.ts'
+
+/**
+ * Puts a package's borrowed tarballs to its real packument. One that has the sha512 becomes a tarball
+ * like any other, one that is contradicted is dropped, and the rest stay as they are.
+ */
+export async function settleBorrowed(
+  store: Store,
+  held: MirrorStore,
+  packument: PackumentRow,
+): Promise<void> {
+  for (const row of await held.borrowed.of(packument.name)) {
+    const { name, version, sha512 } = row
+    const dist = own(await held.dists(packument), version) ?? {}
+    const isSpare = (await held.storedHash(name, version)) !== undefined
+    const body = !isSpare && dist.sha512 === sha512 && (await held.borrowed.open(row))
+    if (body) {
+      const chunks = Buffer.isBuffer(body.data) ? [body.data] : body.data()
+      await store.spooled(chunks, `${name}@${version}`, body.size, (content) =>
+        held.putTarball(name, version, content, packument.restricted || row.restricted),
+      )
+    }
+    if (body || isSpare || packument.local || contradicts(dist, row))
+      await held.borrowed.remove(row)
+  }
+}
