@@ -260,7 +260,7 @@ describe('with no team and no upstream', () => {
     await third.start({ upstream, peers: [teammate] })
     expect(await third.peerIds()).not.toContain(laptop.id)
     expect(await third.versions('@open/pad')).toEqual(['1.0.0', '1.1.0'])
-    const evictAll = async () => (await third.control('gc', { target: 0 })).usedBytes
+    const evictAll = async () => (await third.control('gc', { maxSize: 0 })).usedBytes
     const pinned = tarballs['unsigned@1.0.0'].length + tarballs['ancient@1.0.0'].length
     await expect.poll(evictAll).toBe(pinned)
     expect((await fetchTarball(third, 'unsigned')).bytes).toEqual(tarballs['unsigned@1.0.0'])
