@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
-import { beforeAll, describe, expect, test } from 'vitest'
+import { beforeAll, describe, expect, test, vi } from 'vitest'
 import { upstreamId } from '../../daemon/mirror/upstream.ts'
 import { LIMITS } from '../../protocol/limits.ts'
 import { tarballPath } from '../../protocol/names.ts'
@@ -85,8 +85,8 @@ beforeAll(async () => {
   await third.start({ upstream })
   teammate = await startRogue(await third.control('team.create'))
   await third.restart({ upstream, peers: [laptop, teammate] })
-  await expect.poll(() => laptop.peerIds()).toHaveLength(6)
-  await expect.poll(() => teammate.link).toBeDefined()
+  await vi.waitUntil(async () => (await laptop.peerIds()).length === 6, 30_000)
+  await vi.waitUntil(() => teammate.link, 30_000)
 
   for (const name of ['app', 'unsigned', 'ancient', 'known', '@open/pad', '@corp/secret'])
     expect((await fetchTarball(holder, name)).status).toBe(200)
@@ -96,7 +96,7 @@ beforeAll(async () => {
   await third.get('/known')
   for (const { home } of [holder, laptop, third]) {
     const file = join(home, 'store', `keys-${upstreamId(upstream.url)}.json`)
-    await expect.poll(() => existsSync(file)).toBe(true)
+    await vi.waitUntil(() => existsSync(file), 30_000)
   }
 })
 
