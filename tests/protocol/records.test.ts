@@ -143,7 +143,10 @@ describe('a verdict', () => {
     expect(judge(release)).toEqual({ kind: 'valid', team: null })
     const inner = newNamespace('inner', team.id)
     const { record } = newRelease(inner, 'greet', '1.0.0')
-    expect(judge(record, { held: new Map([[inner.id, inner.claim.body]]) })).toEqual({ kind: 'valid', team: team.id })
+    expect(judge(record, { held: new Map([[inner.id, inner.claim.body]]) })).toEqual({
+      kind: 'valid',
+      team: team.id,
+    })
   })
 
   test.each(['device', 'approval'])(
