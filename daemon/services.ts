@@ -23,6 +23,7 @@ import { Approvals } from './registry/approvals.ts'
 import { Catalog } from './registry/catalog.ts'
 import { Follower } from './registry/follower.ts'
 import { logFaults } from './registry/log-faults.ts'
+import { Inspector } from './registry/inspector.ts'
 import { Namespaces } from './registry/namespaces.ts'
 import { NpmWriter } from './registry/npm-writer.ts'
 import { Publisher } from './registry/publisher.ts'
@@ -45,6 +46,7 @@ export interface Services {
   trust: Trust
   namespaces: Namespaces
   catalog: Catalog
+  inspector: Inspector
   publisher: Publisher
   follower: Follower
   mirrors: Mirrors
@@ -111,8 +113,9 @@ export async function openServices({
   new Seeder(store, feeds, access).serve(peers)
 
   const namespaces = new Namespaces(store.index, ledger, trust, membership)
-  const fetcher = new ReleaseFetcher(store, peers, peerBlobs, access, log)
-  const catalog = new Catalog(ledger, trust, fetcher, store.blobs, peers, gossip)
+  const inspector = new Inspector(store.index, log)
+  const fetcher = new ReleaseFetcher(store, inspector, peers, peerBlobs, access, log)
+  const catalog = new Catalog(ledger, trust, fetcher, peers, gossip)
   const publisher = new Publisher(store, ledger, gossip, peerBlobs, log)
   const follower = new Follower(ledger, trust, fetcher, log)
   const sources = new Sources({
@@ -162,6 +165,7 @@ export async function openServices({
     trust,
     namespaces,
     catalog,
+    inspector,
     publisher,
     follower,
     mirrors,

@@ -19,7 +19,7 @@ import {
   noSuchVersion,
   type PackageSource,
 } from '../package-source.ts'
-import type { Blobs, Body } from '../store/blobs.ts'
+import type { Body } from '../store/blobs.ts'
 import { sha512Of } from '../store/content.ts'
 import type { ReleaseFetcher } from './release-fetcher.ts'
 import type { Trust } from './trust.ts'
@@ -38,7 +38,6 @@ export class Catalog implements PackageSource {
     private readonly ledger: Ledger,
     private readonly trust: Trust,
     private readonly fetcher: ReleaseFetcher,
-    private readonly blobs: Blobs,
     private readonly peers: Peers,
     private readonly gossip: Gossip,
   ) {}
@@ -73,10 +72,7 @@ export class Catalog implements PackageSource {
     const candidates = releases.filter((candidate) => candidate.version === version)
     const release = (candidates.find((one) => one.tarball.sha512 === wanted) ??
       candidates[0]) as Release
-    const { sha512 } = release.tarball
-    const body =
-      (await this.blobs.open(sha512)) ??
-      ((await this.fetcher.hold(release, claim)) ? await this.blobs.open(sha512) : undefined)
+    const body = await this.fetcher.open(release, claim)
     if (!body) throw unavailable(`${name}@${version}`)
     return body
   }

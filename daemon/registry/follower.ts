@@ -1,6 +1,6 @@
 import pLimit from 'p-limit'
 import type { Followed } from '../../protocol/control.ts'
-import { WoolError } from '../../protocol/error.ts'
+import { codeOf, WoolError } from '../../protocol/error.ts'
 import { joinNpmName } from '../../protocol/names.ts'
 import type { Body, Release } from '../../protocol/records/schema.ts'
 import type { Ledger } from '../gossip/ledger.ts'
@@ -107,6 +107,7 @@ export class Follower {
       const claim = isWanted && (await this.ledger.claim(release.namespace))
       if (!claim || (await this.fetcher.hold(release, claim))) this.wanted.delete(sha512)
     } catch (err) {
+      if (codeOf(err) === 'BAD_RELEASE') return void this.wanted.delete(sha512)
       this.log.warn({ err, package: release.package }, 'could not fetch a followed release')
     }
   }

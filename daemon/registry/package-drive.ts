@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto'
 import type Hypercore from 'hypercore'
 import type { BlobId } from 'hyperdrive'
+import { codeOf } from '../../protocol/error.ts'
 import { LIMITS } from '../../protocol/limits.ts'
 import type { Claim, Release } from '../../protocol/records/schema.ts'
 import { BLOCK_BYTES } from '../../protocol/wire.ts'
@@ -12,6 +13,7 @@ import { fileOf } from '../store/drive-entry.ts'
 import type { OpenDrive } from '../store/drives.ts'
 import type { DriveRole } from '../store/rows.ts'
 import type { Store } from '../store/store.ts'
+import type { Inspector } from './inspector.ts'
 
 export const tarballFile = (version: string): string => `/${version}/package.tgz`
 export const recordFile = (version: string): string => `/${version}/release.json`
@@ -32,6 +34,7 @@ export function packageRole(
  */
 export async function replicateRelease(
   store: Store,
+  inspector: Inspector,
   release: Release,
   claim: Claim,
   peer: Peer,
@@ -48,6 +51,12 @@ export async function replicateRelease(
     if (tarball?.byteLength !== size || (await pullBlob(open.blobs, tarball)) !== sha512) {
       throw new Error('The drive does not hold the tarball that the release names.')
     }
+    await inspector.admit(release, claim, blobBlocks(open.blobs, tarball)).catch(async (error) => {
+      // Else peers could replicate them from here. Another release may rightly hold the same ones.
+      if (codeOf(error) === 'BAD_RELEASE' && !(await store.blobs.has(sha512)))
+        await open.blobs.clear(tarball.blockOffset, tarball.blockOffset + tarball.blockLength)
+      throw error
+    })
     const record = await blobAt(open, length, recordFile(release.version))
     if (record && record.byteLength <= LIMITS.recordBytes) await pullBlob(open.blobs, record)
     const copy = { sha512, size, drive: drive.key, start: tarball.blockOffset }
@@ -76,14 +85,18 @@ async function blobAt(open: OpenDrive, length: number, path: string): Promise<Bl
 /** Resolves to the blob's sha512. */
 async function pullBlob(core: Hypercore, blob: BlobId): Promise<string> {
   const hash = createHash('sha512')
+  for await (const block of blobBlocks(core, blob)) hash.update(block)
+  return hash.digest('hex')
+}
+
+async function* blobBlocks(core: Hypercore, blob: BlobId): AsyncGenerator<Buffer> {
   let left = blob.byteLength
   for await (const block of blocksOf(core, blob.blockOffset, blob.blockOffset + blob.blockLength)) {
     if (block?.length !== Math.min(BLOCK_BYTES, left))
       throw new Error('A block has the wrong size.')
-    hash.update(block)
     left -= block.length
+    yield block
   }
-  return hash.digest('hex')
 }
 
 function blocksOf(core: Hypercore, start: number, end: number): AsyncIterable<Buffer | null> {

@@ -1,4 +1,6 @@
-import { messageOf } from '../../protocol/error.ts'
+import { Readable } from 'node:stream'
+import { codeOf, messageOf } from '../../protocol/error.ts'
+import { recordId } from '../../protocol/records/codec.ts'
 import type { Claim, Release } from '../../protocol/records/schema.ts'
 import { SingleFlight } from '../async/single-flight.ts'
 import { within } from '../async/within.ts'
@@ -7,36 +9,50 @@ import type { Access } from '../network/access.ts'
 import type { Peer } from '../network/peer.ts'
 import type { Holder, PeerBlobs } from '../network/peer-blobs.ts'
 import type { Peers } from '../network/peers.ts'
+import type { Body } from '../store/blobs.ts'
 import type { Store } from '../store/store.ts'
+import type { Inspector } from './inspector.ts'
 import { replicateRelease } from './package-drive.ts'
 
-/** Brings releases' tarballs from peers. Once one is here, it is seeded like any other. */
+/** Brings releases' tarballs from peers. One that passes inspection is seeded like any other. */
 export class ReleaseFetcher {
   private readonly flights = new SingleFlight<boolean>()
 
   constructor(
     private readonly store: Store,
+    private readonly inspector: Inspector,
     private readonly peers: Peers,
     private readonly peerBlobs: PeerBlobs,
     private readonly access: Access,
     private readonly log: Log,
   ) {}
 
-  isHeld(release: Release): Promise<boolean> {
-    return this.store.blobs.has(release.tarball.sha512)
+  async isHeld(release: Release): Promise<boolean> {
+    const isStored = await this.store.blobs.has(release.tarball.sha512)
+    return isStored && !(await this.inspector.isRefused(release))
   }
 
-  /** Here, or on a peer that says so within `ms`. */
+  /** Here, or on a peer that says so within `ms`. A refused one stays listed, to be told of. */
   async isAvailable(release: Release, claim: Claim, ms: number): Promise<boolean> {
-    if (await this.isHeld(release)) return true
+    if ((await this.isHeld(release)) || (await this.inspector.isRefused(release))) return true
     const first = await within(this.holders(release, claim).next(), ms)
     return first?.done === false
   }
 
-  /** Resolves to whether it is held now. */
+  /** The tarball, from here or from a peer. Fails with BAD_RELEASE if it breaks the rules. */
+  async open(release: Release, claim: Claim): Promise<Body | undefined> {
+    const { blobs } = this.store
+    const { sha512 } = release.tarball
+    return (
+      ((await this.inspector.hasPassed(release, claim)) ? await blobs.open(sha512) : undefined) ??
+      ((await this.hold(release, claim)) ? await blobs.open(sha512) : undefined)
+    )
+  }
+
+  /** Resolves to whether it is held now. Fails with BAD_RELEASE if it breaks the rules. */
   hold(release: Release, claim: Claim): Promise<boolean> {
-    return this.flights.run(release.tarball.sha512, async () => {
-      if (await this.isHeld(release)) return true
+    return this.flights.run(recordId(release), async () => {
+      if (await this.admitStored(release, claim)) return true
       const held = await this.peers.whileGathering(async () => {
         for await (const { peer, offer } of this.holders(release, claim)) {
           const inDrive = offer.drive === release.drive.key
@@ -49,6 +65,16 @@ export class ReleaseFetcher {
     })
   }
 
+  /** Its bytes may be here already as those of another package, which says nothing for this one. */
+  private async admitStored(release: Release, claim: Claim): Promise<boolean> {
+    const { blobs } = this.store
+    if (await this.inspector.hasPassed(release, claim)) return blobs.has(release.tarball.sha512)
+    const data = (await blobs.open(release.tarball.sha512))?.data
+    if (!data) return false
+    await this.inspector.admit(release, claim, Buffer.isBuffer(data) ? Readable.from(data) : data())
+    return true
+  }
+
   private holders(release: Release, claim: Claim): AsyncGenerator<Holder> {
     const audience = this.peers.list().filter((peer) => this.access.maySee(peer, claim.team))
     return this.peerBlobs.holders(release.tarball.sha512, audience)
@@ -56,9 +82,10 @@ export class ReleaseFetcher {
 
   private async replicate(release: Release, claim: Claim, peer: Peer): Promise<boolean> {
     try {
-      await replicateRelease(this.store, release, claim, peer)
+      await replicateRelease(this.store, this.inspector, release, claim, peer)
       return true
     } catch (error) {
+      if (codeOf(error) === 'BAD_RELEASE') throw error
       this.log.info({ peer: peer.id, cause: messageOf(error) }, 'could not replicate a drive')
       return false
     }
@@ -68,11 +95,13 @@ export class ReleaseFetcher {
    * A peer that knows a shorter history of the drive than we do may be unable to prove its blocks.
    * The signed hash is proof enough.
    */
-  private async copy({ tarball }: Release, { team }: Claim, peer: Peer): Promise<boolean> {
+  private async copy(release: Release, claim: Claim, peer: Peer): Promise<boolean> {
+    const { tarball } = release
     const content = await this.peerBlobs.download(tarball, peer)
     if (!content) return false
     try {
-      await this.store.writer.put({ kind: 'copies', team }, [
+      await this.inspector.admit(release, claim, content.blocks())
+      await this.store.writer.put({ kind: 'copies', team: claim.team }, [
         { path: `/${tarball.sha512}`, content },
       ])
       return true

@@ -15,6 +15,7 @@ import type {
   BorrowedRow,
   CursorRow,
   DriveRow,
+  InspectionRow,
   NameRow,
   PackumentRow,
   ReleaseRow,
@@ -65,6 +66,8 @@ export class Index {
   readonly acquired: Table<{ namespace: string; package: string }>
   /** By the dependency's npm name, the dependant's namespace id, and the pinned id. */
   readonly pins: Table<{ by: string; namespace: string }>
+  /** By the version of the archive rules and a release's record id. A missing row is made anew. */
+  readonly inspections: Table<InspectionRow>
   /** By the key of a peer's feed. */
   readonly cursors: Table<CursorRow>
 
@@ -93,6 +96,7 @@ export class Index {
     this.cited = new Table(db, 'cited')
     this.acquired = new Table(db, 'acquired')
     this.pins = new Table(db, 'pins')
+    this.inspections = new Table(db, 'inspections')
     this.cursors = new Table(db, 'cursors')
   }
 

@@ -72,6 +72,11 @@ export interface ReleaseRow {
   sequence: number
 }
 
+export interface InspectionRow {
+  /** Why the release's tarball was refused, or null if it passed. */
+  flaw: string | null
+}
+
 export interface NameRow {
   name: string
   id: string

@@ -14,7 +14,7 @@ type Of<T extends Header['type']> = Extract<Header, { type: T }>
 /** One entry is no good, and the rest may be. */
 class Refusal extends Error {}
 
-const REFUSALS = ['BAD_RECORD', 'BAD_PACKUMENT', 'NEWER_FORMAT', 'TOO_LARGE']
+const REFUSALS = ['BAD_RECORD', 'BAD_RELEASE', 'BAD_PACKUMENT', 'NEWER_FORMAT', 'TOO_LARGE']
 
 /**
  * Takes a bundle in. It is believed about npm packages as a teammate is, but never replaces a newer
@@ -71,12 +71,14 @@ export class BundleImport {
   }
 
   private async takeRelease(header: Of<'release'>, content: Spool): Promise<void> {
-    const { ledger, store } = this.services
+    const { ledger, store, inspector } = this.services
     const claim = await ledger.claim(header.namespace)
     const releases = await ledger.releases(header.namespace, header.package)
-    if (!claim || !releases.some(({ tarball }) => tarball.sha512 === content.sha512)) {
-      throw new Refusal('No valid release names it.')
-    }
+    const naming = releases.filter(({ tarball }) => tarball.sha512 === content.sha512)
+    if (!claim || naming.length === 0) throw new Refusal('No valid release names it.')
+    const admitted = naming.map((release) => inspector.admit(release, claim, content.blocks()))
+    const outcomes = await Promise.allSettled(admitted)
+    if (outcomes.every(({ status }) => status === 'rejected')) await admitted[0]
     if (!(await store.blobs.has(content.sha512))) {
       const file = { path: `/${content.sha512}`, content }
       await store.writer.put({ kind: 'copies', team: claim.team }, [file])

@@ -16,9 +16,23 @@ export function newNamespace(name, team = null) {
   return { name, id: recordId(claim.body), keys, signer, claim }
 }
 
-/** Returns the signed record and its tarball. */
-export function newRelease(namespace, name, version, { files, ...fields } = {}) {
-  const tarball = tarballOf({ name: `@${namespace.name}/${name}`, version }, files)
+/** The fields of a package.json that a record's dependencies stand for. */
+function rangesOf(dependencies = []) {
+  const fields = { required: 'dependencies', optional: 'optionalDependencies' }
+  const json = {}
+  for (const { name, range, kind } of dependencies) {
+    const field = fields[kind] ?? 'peerDependencies'
+    json[field] = { ...json[field], [name]: range }
+    if (kind === 'optional-peer')
+      json.peerDependenciesMeta = { ...json.peerDependenciesMeta, [name]: { optional: true } }
+  }
+  return json
+}
+
+/** Returns the signed record and its tarball, which matches it unless one is given. */
+export function newRelease(namespace, name, version, { files, tarball: given, ...fields } = {}) {
+  const manifest = { name: `@${namespace.name}/${name}`, version }
+  const tarball = given ?? tarballOf({ ...manifest, ...rangesOf(fields.dependencies) }, files)
   const body = {
     type: 'release',
     namespace: namespace.id,
