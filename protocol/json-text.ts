@@ -1,8 +1,20 @@
 /** JSON as people save it: with a byte-order mark, in UTF-16, with comments or trailing commas. */
-import { type ParseError, parse, printParseErrorCode } from 'jsonc-parser'
+import {
+  getNodeValue,
+  type Node,
+  type ParseError,
+  parse,
+  parseTree,
+  printParseErrorCode,
+  visit,
+} from 'jsonc-parser'
 import { WoolError } from './error.ts'
+import { LIMITS } from './limits.ts'
+import { isDeeperThan } from './packument/document.ts'
 
 export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be'
+
+const LOOSE = { allowTrailingComma: true }
 
 export function parseJsonFile(bytes: Uint8Array, file: string): unknown {
   return parseJsonText(decodeText(bytes, file), file)
@@ -10,19 +22,21 @@ export function parseJsonFile(bytes: Uint8Array, file: string): unknown {
 
 export function parseJsonText(text: string, file: string): unknown {
   try {
-    return JSON.parse(text)
+    const value: unknown = JSON.parse(text)
+    if (!isDeeperThan(value, LIMITS.jsonFileDepth)) return value
   } catch {
-    const errors: ParseError[] = []
-    const value: unknown = parse(text, errors, { allowTrailingComma: true })
-    if (errors[0]) throw syntaxError(file, text, errors[0])
-    return value
+    checkLooseJson(text, file)
+    // jsonc-parser's `parse` would make a `__proto__` key the object's prototype.
+    return structuredClone(getNodeValue(parseTree(text, [], LOOSE) as Node))
   }
+  throw tooDeep(file)
 }
 
 /** Says why a parser of plain JSON, as npm's and Node's are, would refuse a file that we can read. */
 export function whyNotPlainJson(bytes: Uint8Array, file: string): string | undefined {
   if (detectEncoding(bytes) !== 'utf-8') return 'is saved as UTF-16'
   const text = decodeText(bytes, file)
+  checkLooseJson(text, file)
   const errors: ParseError[] = []
   parse(text, errors, { disallowComments: true })
   if (!errors[0]) return undefined
@@ -56,6 +70,33 @@ export function detectEncoding([first, second]: Uint8Array): Encoding {
 
 export function lineAt(text: string, offset: number): number {
   return text.slice(0, offset).split(/\r\n|\r|\n/).length
+}
+
+/** jsonc-parser recurses, and goes on past an error, so it is stopped at the first trouble. */
+function checkLooseJson(text: string, file: string): void {
+  let depth = 0
+  const enter = (): void => {
+    if (++depth > LIMITS.jsonFileDepth) throw tooDeep(file)
+  }
+  const leave = (): void => void depth--
+  const onError = (error: ParseError['error'], offset: number, length: number): never => {
+    throw syntaxError(file, text, { error, offset, length })
+  }
+  const visitor = {
+    onObjectBegin: enter,
+    onArrayBegin: enter,
+    onObjectEnd: leave,
+    onArrayEnd: leave,
+  }
+  visit(text, { ...visitor, onError }, LOOSE)
+}
+
+function tooDeep(file: string): WoolError {
+  return new WoolError('BAD_FILE', {
+    subject: file,
+    problem: `${file} nests too deeply: more than ${LIMITS.jsonFileDepth} levels.`,
+    next: 'Mend the file and try again.',
+  })
 }
 
 function syntaxError(file: string, text: string, { error, offset }: ParseError): WoolError {

@@ -9,6 +9,7 @@ export const LIMITS = {
   /** After decompression. */
   packumentBytes: 256 * MiB,
   jsonDepth: 128,
+  jsonFileDepth: 256,
   recordBytes: 256 * KiB,
   requestBodyBytes: MiB,
   /** A publish less its tarball, or an edited packument. */

@@ -29,7 +29,7 @@ export function readPublish(body: unknown): Publish {
 /** Undefined when it changes nothing. A version that the copy leaves out is left alone. */
 export function readDeprecation(body: unknown, current: Packument): Edit | undefined {
   const document = documentOf(body)
-  if (document._rev !== undefined) requireRevision(String(document._rev), current)
+  if (document._rev !== undefined) requireRevision(document._rev, current)
   const changes = entriesOf(document.versions).flatMap(([version, manifest]) => {
     const message = (isObject(manifest) && manifest.deprecated) || null
     const before = requireVersion(version, current).deprecated ?? null
@@ -68,7 +68,7 @@ export function readTagging(tag: string, version: unknown, current: Packument): 
 }
 
 /** Stops a stale copy from yanking the release that came out since it was made. */
-export function requireRevision(revision: string, current: Packument): void {
+export function requireRevision(revision: unknown, current: Packument): void {
   if (revision === current._rev) return
   throw new WoolError('CHANGED_MEANWHILE', {
     subject: current.name,

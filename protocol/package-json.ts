@@ -150,7 +150,7 @@ function binsOf(
     posix.join(inside(directories.bin), '/')
   const pairs: [string, string][] =
     typeof bin === 'string'
-      ? [[String(name), bin]]
+      ? [[typeof name === 'string' ? name : '', bin]]
       : Array.isArray(bin)
         ? stringsOf(bin).map((path) => [path, path])
         : bin === undefined && folder

@@ -1,4 +1,5 @@
 /** References to the environment, as npm (`${NAME}`, `${NAME?}`) and yarn (`${NAME:-x}`) write them. */
+import { own } from './packument/document.ts'
 
 export type Environment = Record<string, string | undefined>
 
@@ -13,14 +14,16 @@ export function expandVariables(text: string, env: Environment): string {
   return text.replace(
     REFERENCE,
     (whole, name: string, optional?: string, orEmpty?: string, fallback?: string) =>
-      (orEmpty ? env[name] || undefined : env[name]) ?? fallback ?? (optional ? '' : whole),
+      (orEmpty ? own(env, name) || undefined : own(env, name)) ??
+      fallback ??
+      (optional ? '' : whole),
   )
 }
 
 /** The first variable that the text cannot do without, and that is not set. */
 export function unsetVariable(text: string, env: Environment): string | undefined {
   for (const [, name = '', optional, , fallback] of text.matchAll(REFERENCE)) {
-    if (env[name] === undefined && !optional && fallback === undefined) return name
+    if (own(env, name) === undefined && !optional && fallback === undefined) return name
   }
   return undefined
 }

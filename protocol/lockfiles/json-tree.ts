@@ -4,7 +4,7 @@ import { isObject } from '../packument/document.ts'
 import { damaged, type Path, type Source, type Span, type Tree } from './source.ts'
 
 export function parseJsonTree(source: Source): Tree {
-  const value = withinStack(source, () => parseJsonText(source.text, source.file))
+  const value = parseJsonText(source.text, source.file)
   // Only an error or a rewrite asks for a place, and finding them costs far more than parsing.
   let spans: Map<string, Span> | undefined
   return {
@@ -31,7 +31,7 @@ function findSpans(text: string): Map<string, Span> {
   return spans
 }
 
-/** jsonc-parser recurses. */
+/** jsonc-parser recurses, even into a value that a repeated key has replaced. */
 function withinStack<T>(source: Source, parse: () => T): T {
   try {
     return parse()

@@ -25,7 +25,7 @@ export function distTable(packument: Packument, upstream: string | undefined): D
   const site = upstream && new URL('/', upstream).href
   const table: DistTable = {}
   for (const [version, { dist }] of Object.entries(packument.versions)) {
-    const url = String(dist.tarball)
+    const url = typeof dist.tarball === 'string' ? dist.tarball : ''
     const unusual =
       site && url.startsWith(site) && url !== upstream + tarballPath(packument.name, version)
     table[version] = unusual ? { ...checksumOf(dist), url } : checksumOf(dist)
@@ -68,7 +68,8 @@ export function dependencyNames(packument: Packument): string[] {
 export function lastPublished({ time, versions }: Packument): number | undefined {
   let last = 0
   for (const [key, date] of entriesOf(time)) {
-    if (Object.hasOwn(versions, key)) last = Math.max(last, Date.parse(String(date)) || 0)
+    if (Object.hasOwn(versions, key) && typeof date === 'string')
+      last = Math.max(last, Date.parse(date) || 0)
   }
   return last || undefined
 }

@@ -42,3 +42,15 @@ test('says what would stop npm from reading a file', () => {
     'has a trailing comma on line 2',
   ])
 })
+
+test('refuses endless nesting, with or without comments', () => {
+  const deep = '['.repeat(50_000) + ']'.repeat(50_000)
+  for (const text of [deep, `// a\n${deep}`])
+    expect(() => parseJsonFile(Buffer.from(text), 'f')).toThrow('nests too deeply')
+  expect(() => whyNotPlainJson(Buffer.from(`{"a":${deep},"a":1}`), 'f')).toThrow('nests too deeply')
+})
+
+test('reads __proto__ as a key like any other, in a file with comments too', () => {
+  const value = parseJsonFile(Buffer.from('{"__proto__": {"a": 1}} // b'), 'f')
+  expect([Object.keys(value), value.a]).toEqual([['__proto__'], undefined])
+})

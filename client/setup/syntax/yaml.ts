@@ -30,7 +30,7 @@ export const yaml: Syntax = {
       const cause = error.code.toLowerCase().replaceAll('_', ' ')
       throw syntaxError(file, lineAt(text, error.pos[0]), `not valid YAML (${cause})`)
     }
-    const values: unknown = document.toJS()
+    const values = valuesOf(document, text, file)
     if (values && !isMap(document.contents)) {
       const line = lineAt(text, spanOf(document.contents).start)
       throw syntaxError(file, line, 'expected "name: value"')
@@ -49,6 +49,15 @@ export const yaml: Syntax = {
 /** Every value is text, as it is to yarn. */
 function documentOf(text: string): Document {
   return parseDocument(text, { schema: 'failsafe', prettyErrors: false, logLevel: 'silent' })
+}
+
+function valuesOf(document: Document, text: string, file: string): unknown {
+  try {
+    return document.toJS()
+  } catch {
+    const line = lineAt(text, Math.max(0, text.search(/(?<=^|[\s[{,])\*/)))
+    throw syntaxError(file, line, 'from here on, an alias has no anchor or expands too far')
+  }
 }
 
 function add(text: string, { path, value, inList }: Edit): string {
