@@ -1,7 +1,7 @@
 import { visit } from 'jsonc-parser'
 import { parseJsonText } from '../json-text.ts'
 import { isObject } from '../packument/document.ts'
-import { damaged, type Path, type Source, type Span, type Tree } from './source.ts'
+import { type Path, type Source, type Span, type Tree, withinStack } from './source.ts'
 
 export function parseJsonTree(source: Source): Tree {
   const value = parseJsonText(source.text, source.file)
@@ -29,13 +29,4 @@ function findSpans(text: string): Map<string, Span> {
     { allowTrailingComma: true },
   )
   return spans
-}
-
-/** jsonc-parser recurses, even into a value that a repeated key has replaced. */
-function withinStack<T>(source: Source, parse: () => T): T {
-  try {
-    return parse()
-  } catch (error) {
-    throw error instanceof RangeError ? damaged(source, 'nests too deeply') : error
-  }
 }

@@ -34,6 +34,15 @@ export function damaged(
   return new WoolError('BAD_FILE', { subject: file, problem: `${file} ${flaw}${where}.`, next })
 }
 
+/** The parsers of JSON and YAML recurse. */
+export function withinStack<T>(source: Source, parse: () => T): T {
+  try {
+    return parse()
+  } catch (error) {
+    throw error instanceof RangeError ? damaged(source, 'nests too deeply') : error
+  }
+}
+
 /** The major version of the format, if it is within what a reader knows. */
 export function formatAt(tree: Tree, path: Path, value: unknown, known: [number, number]): number {
   const isScalar = typeof value === 'string' || typeof value === 'number'

@@ -1,19 +1,21 @@
 import { type Document, isNode, parseAllDocuments } from 'yaml'
 import { messageOf } from '../error.ts'
 import { isObject } from '../packument/document.ts'
-import { damaged, type Source, type Tree } from './source.ts'
+import { damaged, type Source, type Tree, withinStack } from './source.ts'
 
 /** One tree for each document. Every scalar is text, so `1.10` stays as it is written. */
 export function parseYamlTrees(source: Source): Tree[] {
   // The parser takes no lone CR for a line end. The swap keeps every offset.
   const text = source.text.replace(/\r(?!\n)/g, '\n')
   // The check for repeated keys takes time that grows with the square of the packages.
-  const documents = parseAllDocuments(text, {
-    schema: 'failsafe',
-    uniqueKeys: false,
-    prettyErrors: false,
-    logLevel: 'silent',
-  })
+  const documents = withinStack(source, () =>
+    parseAllDocuments(text, {
+      schema: 'failsafe',
+      uniqueKeys: false,
+      prettyErrors: false,
+      logLevel: 'silent',
+    }),
+  )
   return documents.flatMap((document) => {
     const root = toValue(source, document)
     if (!root) return []

@@ -191,6 +191,7 @@ export const CONFIGS = {
   },
 }
 
+const DEEP_YAML = `a:\n${'? '.repeat(10_000)}b\nc: d\n`
 const NO_TEXT = '{"toString":0,"valueOf":0}'
 /** By decoder: inputs that a short run would seldom come upon, and so are tried in every run. */
 export const RARE = {
@@ -200,5 +201,6 @@ export const RARE = {
   'a deprecation': [`{"_rev":${NO_TEXT}}`],
   'a package.json': [`{"name":${NO_TEXT},"bin":"a"}`],
   'text with variables': [`\${${'toString'}}`],
-  "a client's yaml file": ['a: *b'],
+  "a client's yaml file": ['a: *b', DEEP_YAML],
+  'the lockfile pnpm-9.yaml': [`lockfileVersion: 9\n${DEEP_YAML}`],
 }

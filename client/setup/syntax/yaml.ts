@@ -24,7 +24,7 @@ import {
 /** Yarn 4's `.yarnrc.yml`. */
 export const yaml: Syntax = {
   parse(text, file) {
-    const document = documentOf(text)
+    const document = withinStack(text, file)
     const [error] = document.errors
     if (error) {
       const cause = error.code.toLowerCase().replaceAll('_', ' ')
@@ -49,6 +49,17 @@ export const yaml: Syntax = {
 /** Every value is text, as it is to yarn. */
 function documentOf(text: string): Document {
   return parseDocument(text, { schema: 'failsafe', prettyErrors: false, logLevel: 'silent' })
+}
+
+/** The parser recurses. */
+function withinStack(text: string, file: string): Document {
+  try {
+    return documentOf(text)
+  } catch (error) {
+    throw error instanceof RangeError
+      ? syntaxError(file, 1, 'from here on, it nests too deeply')
+      : error
+  }
 }
 
 function valuesOf(document: Document, text: string, file: string): unknown {
