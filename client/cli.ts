@@ -53,11 +53,11 @@ function withCommonFlags(command: Command): Command {
 function declare(root: Command, { usage, summary, flags = [] }: CommandSpec<never>): Command {
   const [first = '', ...rest] = usage.split(' ')
   const group = GROUPS[first]
-  const parent = group
-    ? (root.commands.find((command) => command.name() === first) ??
-      root.command(first).description(group))
-    : root
-  const command = parent.command(group ? rest.join(' ') : usage).description(summary)
+  // A command may have others under it, as `peers` does.
+  const parent =
+    root.commands.find((command) => command.name() === first) ??
+    (group ? root.command(first).description(group) : root)
+  const command = parent.command(parent === root ? usage : rest.join(' ')).description(summary)
   for (const { flag, help, repeats } of flags) {
     if (repeats) command.option(flag, help, (value, earlier: string[] = []) => [...earlier, value])
     else command.option(flag, help)

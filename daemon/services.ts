@@ -12,6 +12,7 @@ import { MirrorStores } from './mirror/mirror-stores.ts'
 import { Mirrors } from './mirror/mirrors.ts'
 import { PackumentWorkers } from './mirror/packument-workers.ts'
 import { Access } from './network/access.ts'
+import { Blocklist } from './network/blocklist.ts'
 import { Membership } from './network/membership.ts'
 import { PeerBlobs } from './network/peer-blobs.ts'
 import { Peers } from './network/peers.ts'
@@ -84,14 +85,16 @@ export async function openServices({
   const trust = await Trust.open(home.trust)
   const feeds = await Feeds.open(store)
   const ledger = await Ledger.open(store, feeds, membership)
-  const peers = new Peers(encodeId(store.identity.publicKey), membership, log)
+  const peers = new Peers(encodeId(store.identity.publicKey), membership, log, {
+    blocklist: await Blocklist.open(home.blocks),
+    maxUpload: launch.settings.maxUpload,
+  })
   const peerBlobs = new PeerBlobs(store, peers, log)
   const gossip = new Gossip(
     feeds,
-    new FeedReader(store, ledger, trust, peers),
+    await FeedReader.open(store, ledger, trust, peers),
     peers,
     membership,
-    log,
   )
 
   const stores = new MirrorStores(store)
@@ -142,6 +145,7 @@ export async function openServices({
   gossip.caughtUp.add((feed) => feed === 'team' && namespaces.adoptTeammates())
   gossip.caughtUp.add(() => within(follower.idle(), FOLLOW_MS))
   trust.changed.add(() => void gossip.reconsider())
+  ledger.awaitedCame.add(() => void gossip.reconsider())
   peers.on('met', () => follower.fetchWanted())
   peers.on('met', (peer) => peer.isTeammate && dependencies.update())
 

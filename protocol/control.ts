@@ -12,7 +12,7 @@ export const CONTROL_PATH = '/-/wool/control/v1/'
 
 type Nothing = Record<string, never>
 
-export interface Operations extends HoldingOperations {
+export interface Operations extends HoldingOperations, PeerOperations {
   status: { input: Nothing; output: Status }
   stop: { input: Nothing; output: Nothing }
   diagnose: { input: Nothing; output: Diagnosis }
@@ -36,6 +36,14 @@ export interface Operations extends HoldingOperations {
   'release.stage': { input: PackageRef & { version: string }; output: Release['drive'] }
   'release.publish': { input: { release: SignedRecord }; output: Reach }
   otp: { input: { seeds: Seeds[] }; output: { code: string; seconds: number } }
+}
+
+/** A `target` is a peer's id or an IP address. */
+export interface PeerOperations {
+  /** Gives the ids of the peers that it cut off. */
+  'peers.block': { input: { target: string }; output: { dropped: string[] } }
+  'peers.unblock': { input: { target: string }; output: Nothing }
+  'peers.blocked': { input: Nothing; output: string[] }
 }
 
 export interface HoldingOperations {

@@ -9,6 +9,7 @@ export interface Home {
   team: string
   trust: string
   pins: string
+  blocks: string
   keys: string
   store: string
   index: string
@@ -28,6 +29,7 @@ export function homeAt(root: string): Home {
     team: join(root, 'team.json'),
     trust: join(root, 'trust.json'),
     pins: join(root, 'pins.json'),
+    blocks: join(root, 'blocks.json'),
     keys: join(root, 'keys'),
     store: join(root, 'store'),
     index: join(root, 'index'),

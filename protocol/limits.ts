@@ -43,8 +43,23 @@ export const LIMITS = {
   describedBytes: 128 * KiB,
   /** Per connection, in each direction. */
   openQuestions: 32,
-  strangerQuestionsPerSecond: 1000,
-  strangerRecordsPerSecond: 1000,
+  recordsPerQuestion: 256,
+  topicsPerQuestion: 32,
+  /** A question counts once more for each hash, or as many bytes, that it holds. */
+  strangerQuestionsPerSecond: { each: 2000, all: 4000 },
+  strangerRecordsPerSecond: { each: 1000, all: 1500 },
+  /** Of any kind, hypercore's included. */
+  strangerMessagesPerSecond: { each: 3000, all: 5000 },
+  /** The next five are for strangers alone. */
+  messagesPerFrame: 2048,
+  messagesWhileUnread: 8192,
+  openBlockRequests: 2048,
+  strangerCoreBlocks: 2 ** 22,
+  strangerUnfinishedBytes: 64 * MiB,
+  strangerLogLinesPerMinute: 100,
+  strangersRemembered: 1024,
+  handshakesPerSecond: 100,
+  handshakeBytes: 4 * KiB,
   strangerConnections: 64,
   connectionsPerPeer: 8,
   pendingHandshakes: 64,
@@ -53,6 +68,8 @@ export const LIMITS = {
   /** Records of namespaces that this machine does not trust: from one stranger, and in all. */
   untrustedBytesPerStranger: 2 * MiB,
   untrustedBytes: 32 * MiB,
+  /** A smaller record counts as this much, for its rows in the index. */
+  leastRecordCharge: 2 * KiB,
 } as const
 
 export function formatBytes(bytes: number): string {

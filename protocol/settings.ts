@@ -21,6 +21,8 @@ export interface Settings {
   dht: 'public' | 'off' | Address[]
   /** In bytes. */
   maxSize: number
+  /** In bytes a second, to all peers together. */
+  maxUpload: number | 'off'
 }
 
 export type SettingName = keyof Settings
@@ -35,6 +37,9 @@ interface Definition<T> {
 
 export const DEFAULT_PORT = 9665
 export const DEFAULT_MAX_SIZE = 20 * GiB
+
+/** Under this, a chunk would take so long that its asker gave up. */
+const LEAST_UPLOAD = 100_000
 
 const PORT = 'a port number from 0 to 65535'
 
@@ -68,6 +73,11 @@ export const SETTINGS: { [N in SettingName]: Definition<Settings[N]> } = {
     parse: (text) => (text === 'public' || text === 'off' ? text : parseAddresses(text)),
   },
   maxSize: { env: 'WOOL_MAX_SIZE', expected: 'a size such as 500MB or 20GiB', parse: parseSize },
+  maxUpload: {
+    env: 'WOOL_MAX_UPLOAD',
+    expected: 'off, or a size for each second such as 2MB, and at least 100kB',
+    parse: parseUpload,
+  },
 }
 
 export const SETTING_NAMES = Object.keys(SETTINGS) as SettingName[]
@@ -116,6 +126,12 @@ function parseSize(text: string): number | undefined {
   const unit = (suffix === 'b' ? 1000 : KiB) ** ['', 'k', 'm', 'g', 't'].indexOf(prefix)
   const bytes = Math.floor(Number(digits) * unit)
   return Number.isSafeInteger(bytes) ? bytes : undefined
+}
+
+function parseUpload(text: string): number | 'off' | undefined {
+  if (text === 'off') return text
+  const bytes = parseSize(text.replace(/\/s$/, ''))
+  return bytes !== undefined && bytes >= LEAST_UPLOAD ? bytes : undefined
 }
 
 function parseAddresses(text: string): Address[] | undefined {

@@ -56,8 +56,14 @@ const signedOffer = z.object({
 export const questions = {
   /** Sent first, and again whenever the sender's team changes. */
   hello: z.object({ proof: field.hex(32).nullable() }),
-  /** The sender's feed has grown. It is answered once the receiver has read that far. */
+  /** The sender's feed has grown. It is answered once the receiver has all that it trusts. */
   head: z.object({ feed: z.enum(['public', 'team']), length: field.count }),
+  /** A page of your public feed: with `topics`, only the records of those namespaces. */
+  records: z.object({
+    from: field.count,
+    count: field.count.min(1).max(LIMITS.recordsPerQuestion),
+    topics: z.array(field.hex(32)).max(LIMITS.topicsPerQuestion).nullable(),
+  }),
   /** Which of these blobs do you hold? */
   locate: z.array(field.sha512).max(LIMITS.hashesPerQuestion),
   /** What do you hold of these npm packages? Only a teammate gets an answer. */
@@ -73,6 +79,11 @@ export const questions = {
 export const answers = {
   hello: z.null(),
   head: z.null(),
+  /** `next` is where the following page starts. */
+  records: z.object({
+    records: z.array(z.string()).max(LIMITS.recordsPerQuestion),
+    next: field.count,
+  }),
   locate: z.array(offer.nullable()).max(LIMITS.hashesPerQuestion),
   holdings: z.array(holdings.nullable()).max(LIMITS.namesPerQuestion),
   signed: z.array(z.array(signedOffer).max(LIMITS.signedVersions)).max(LIMITS.namesPerQuestion),

@@ -127,8 +127,14 @@ declare module '@hyperswarm/secret-stream' {
     readonly remotePublicKey: Buffer
     readonly handshakeHash: Buffer
     /** A UDX stream, with these fields, when hyperswarm made the connection. */
-    readonly rawStream: { remoteHost?: string; remotePort?: number }
+    readonly rawStream: EventEmitter & { remoteHost?: string; remotePort?: number }
     readonly destroyed: boolean
+    /** True from the call to `destroy` on, and so before `destroyed` is. */
+    readonly destroying: boolean
+    /** Of whole frames only. */
+    readonly rawBytesRead: number
+    pause(): void
+    resume(): void
     setKeepAlive(ms: number): void
     setTimeout(ms: number): void
     destroy(error?: Error): void
@@ -138,8 +144,32 @@ declare module '@hyperswarm/secret-stream' {
 declare module 'protomux' {
   import type SecretStream from '@hyperswarm/secret-stream'
 
+  export interface Message<T> {
+    onmessage(value: T, channel: Channel): unknown
+    send(value: T): boolean
+  }
+
+  export interface ChannelOptions {
+    protocol: string
+  }
+
+  export interface Channel {
+    readonly protocol: string
+    readonly id: Buffer | null
+    readonly closed: boolean
+    readonly messages: unknown[]
+  }
+
   export default class Protomux {
-    static from(stream: SecretStream): Protomux
+    constructor(stream: SecretStream)
+    readonly stream: SecretStream
+    /** It has paused the stream, as a channel that is not open yet has too much waiting. */
+    protected readonly _paused: boolean
+    createChannel(options: ChannelOptions): Channel | null
+    /** Called with each frame, and then with each message, those inside a batch included. */
+    _ondata(frame: Buffer): void
+    _decode(channel: number, state: unknown): unknown
+    _resumeMaybe(): void
     readonly drained: boolean
     pair(channel: { protocol: string }, onOpen: (id: Buffer | null) => Promise<void>): void
   }
@@ -158,7 +188,7 @@ declare module 'protomux-rpc' {
     request(method: string, value: Buffer, options: { timeout: number }): Promise<Buffer>
     destroy(): void
     /** What protomux calls with each request. */
-    _onrequest(request: unknown): Promise<void> | undefined
+    _onrequest(request: { method: string }): Promise<void> | undefined
   }
 }
 
@@ -182,7 +212,7 @@ declare module 'hyperswarm' {
   }
 
   export default class Hyperswarm extends EventEmitter {
-    constructor(options: { keyPair: KeyPair; dht: HyperDHT })
+    constructor(options: { keyPair: KeyPair; dht: HyperDHT; maxPeers: number })
     join(topic: Buffer): Discovery
     leave(topic: Buffer): Promise<void>
     destroy(options?: { force: boolean }): Promise<void>

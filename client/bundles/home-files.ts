@@ -44,8 +44,8 @@ export async function restoreFiles(home: Home, files: HomeFile[], suffix: string
   }
 }
 
-function stateFiles({ config, upstreams, team, trust, pins }: Home): string[] {
-  return [config, upstreams, team, trust, pins].map((file) => basename(file))
+function stateFiles({ config, upstreams, team, trust, pins, blocks }: Home): string[] {
+  return [config, upstreams, team, trust, pins, blocks].map((file) => basename(file))
 }
 
 async function readIfThere(file: string): Promise<Buffer | undefined> {

@@ -37,6 +37,10 @@ const LAUNCH_FLAGS: Flag[] = [
     help: 'the port for peers (default: that of the last run, or any)',
   },
   { flag: '--max-size <size>', help: 'the cap on stored packages (default: 20GiB)' },
+  {
+    flag: '--max-upload <size>',
+    help: 'the cap on bytes sent to peers each second (default: off)',
+  },
 ]
 
 const KEEP_FLAGS: Flag[] = [
@@ -103,6 +107,21 @@ export const COMMANDS: CommandSpec<never>[] = [
     load: () => import('./doctor.ts'),
   },
   { usage: 'peers', summary: 'list the connected peers', load: () => import('./peers.ts') },
+  {
+    usage: 'peers block <id-or-address>',
+    summary: 'cut off a peer, or all at an IP address, and keep it out',
+    load: () => import('./peers-block.ts'),
+  },
+  {
+    usage: 'peers unblock <id-or-address>',
+    summary: 'lift a block',
+    load: () => import('./peers-unblock.ts'),
+  },
+  {
+    usage: 'peers blocked',
+    summary: 'list the blocked ids and addresses',
+    load: () => import('./peers-blocked.ts'),
+  },
   {
     usage: 'team create',
     summary: 'start a team, and print its code',

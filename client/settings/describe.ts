@@ -10,6 +10,8 @@ import { choose, planLaunch } from './launch.ts'
 
 export type Described = Record<SettingName, { value: string; source: string }>
 
+const SIZES: SettingName[] = ['maxSize', 'maxUpload']
+
 /** The settings that a daemon started now would have. */
 export async function describeSettings(context: Context): Promise<Described> {
   const choices = await choose(context, {})
@@ -17,14 +19,15 @@ export async function describeSettings(context: Context): Promise<Described> {
   const entries = SETTING_NAMES.map((name) => [
     name,
     {
-      value: name === 'maxSize' ? formatBytes(settings.maxSize) : textOf(settings[name]),
+      value: textOf(name, settings[name]),
       source: choices[name]?.source ?? 'default',
     },
   ])
   return Object.fromEntries(entries) as Described
 }
 
-function textOf(value: Settings[SettingName]): string {
+function textOf(name: SettingName, value: Settings[SettingName]): string {
+  if (typeof value === 'number' && SIZES.includes(name)) return formatBytes(value)
   if (Array.isArray(value)) return value.map(formatAddress).join(',')
   if (typeof value === 'boolean') return value ? 'on' : 'off'
   return String(value ?? '')

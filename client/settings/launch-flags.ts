@@ -7,6 +7,7 @@ export interface LaunchFlags {
   peer?: string[]
   peerPort?: string
   maxSize?: string
+  maxUpload?: string
 }
 
 export function settingsIn({
@@ -16,6 +17,7 @@ export function settingsIn({
   peer,
   peerPort,
   maxSize,
+  maxUpload,
 }: LaunchFlags): SettingTexts {
-  return { upstream, port, host, peers: peer?.join(','), peerPort, maxSize }
+  return { upstream, port, host, peers: peer?.join(','), peerPort, maxSize, maxUpload }
 }

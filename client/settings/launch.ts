@@ -30,6 +30,7 @@ const FLAGS: Partial<Record<SettingName, string>> = {
   peers: '--peer',
   peerPort: '--peer-port',
   maxSize: '--max-size',
+  maxUpload: '--max-upload',
 }
 
 /** The text that wins for each setting: flags, the environment, the last start's, then the file. */
@@ -101,6 +102,7 @@ export async function planLaunch(
     lan: chosen('lan') ?? true,
     dht: chosen('dht') ?? 'public',
     maxSize: chosen('maxSize') ?? DEFAULT_MAX_SIZE,
+    maxUpload: chosen('maxUpload') ?? 'off',
   }
   const overrides: SettingTexts = {}
   for (const name of SETTING_NAMES) {

@@ -1,145 +1,217 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { codeOf, messageOf } from '../../protocol/error.ts'
-import { LIMITS } from '../../protocol/limits.ts'
+import { KiB, LIMITS } from '../../protocol/limits.ts'
 import { decodeRecord, type SignedRecord } from '../../protocol/records/codec.ts'
 import { RULES_VERSION } from '../../protocol/records/verdict.ts'
 import { Turns } from '../async/turns.ts'
 import type { Peer } from '../network/peer.ts'
 import type { Peers } from '../network/peers.ts'
+import { StrangerRate } from '../network/stranger-rate.ts'
 import type { Trust } from '../registry/trust.ts'
 import type { CursorRow } from '../store/rows.ts'
 import type { Store } from '../store/store.ts'
-import { feedKey, feedManifest } from './feeds.ts'
+import { Cursors } from './cursors.ts'
+import { feedKey } from './feeds.ts'
 import type { Admit, Ledger, Outcome } from './ledger.ts'
+import { topicOf } from './places.ts'
+import { TeamReplicas } from './team-replicas.ts'
+import { UntrustedQuota } from './untrusted-quota.ts'
 
-const BATCH = { teammate: 256, stranger: 16 }
-const BLOCK_MS = 10_000
+const BATCH = { team: 256, public: 64 }
+/** Against the rate, a large record counts as several. */
+const BYTES_PER_RECORD = 16 * KiB
+const RETRY_MS = 1000
 
-/** Reads peers' feeds into the ledger, each from where it left off. */
+/** One feed of one peer. */
+interface Source {
+  peer: Peer
+  team: string | null
+  feed: string
+  cursor: CursorRow
+}
+
+/**
+ * Reads peers' feeds into the ledger, each from where it left off. A public feed may be mostly junk,
+ * so it is asked for by the page and never replicated: what is not accepted never reaches the disk.
+ */
 export class FeedReader {
   private readonly turns = new Turns()
-  private readonly replicas = new WeakMap<Peer, Set<string | null>>()
-  private untrustedBytes: number | undefined
+  private readonly rate = new StrangerRate(LIMITS.strangerRecordsPerSecond)
+  /** The length that each public feed is being read up to in the background. */
+  private readonly backlogs = new WeakMap<Peer, number>()
 
-  constructor(
-    private readonly store: Store,
+  private constructor(
     private readonly ledger: Ledger,
     private readonly trust: Trust,
     private readonly peers: Peers,
+    private readonly replicas: TeamReplicas,
+    private readonly cursors: Cursors,
+    private readonly untrusted: UntrustedQuota,
   ) {}
 
-  read(peer: Peer, team: string | null, length: number): Promise<void> {
-    const owner = peer.link.stream.remotePublicKey
-    const key = feedKey(owner, team)
-    return this.turns.take(key, async () => {
-      const cursor = await this.cursorAt(key)
-      if (cursor.next >= length || !peer.isOpen) return
-      const core = this.store.cores.get({ manifest: feedManifest(owner, team), allowFork: false })
-      try {
-        await core.ready()
-        peer.replicate(core)
-        this.forgetLater(peer, team)
-        while (cursor.next < length && peer.isOpen) {
-          const size = Math.min(
-            length - cursor.next,
-            peer.isTeammate ? BATCH.teammate : BATCH.stranger,
-          )
-          const get = (_: unknown, i: number): Promise<Buffer | null> =>
-            core.get(cursor.next + i, { timeout: BLOCK_MS })
-          const blocks = await Promise.all(Array.from({ length: size }, get))
-          await this.take(blocks as Buffer[], peer, team, cursor)
-          await this.save(key, cursor)
-          if (!peer.isTeammate) await sleep((1000 * size) / LIMITS.strangerRecordsPerSecond)
-        }
-      } finally {
-        await core.close()
-      }
-    })
-  }
-
-  private forgetLater(peer: Peer, team: string | null): void {
-    const replicas = this.replicas.get(peer) ?? new Set()
-    if (replicas.has(team)) return
-    this.replicas.set(peer, replicas.add(team))
-    // This fails when the daemon is stopping. The next parting clears the blocks instead.
-    peer.closed.then(() => this.forget(peer, team)).catch(() => {})
+  static async open(store: Store, ledger: Ledger, trust: Trust, peers: Peers): Promise<FeedReader> {
+    const cursors = await Cursors.open(store.index)
+    const untrusted = await UntrustedQuota.open(store.index, trust, cursors)
+    return new FeedReader(ledger, trust, peers, new TeamReplicas(store), cursors, untrusted)
   }
 
   /**
-   * Drops our replica of a peer's feed: what was worth keeping is in our own. Only once the peer has
-   * gone, as clearing removes tree nodes that a proof on its way may count on.
+   * Resolves once all that is trusted has been read, up to `length`. The rest of a long public feed
+   * follows in the background, for as long as the quota lasts.
    */
-  private forget(peer: Peer, team: string | null): Promise<void> {
-    const owner = peer.link.stream.remotePublicKey
-    return this.turns.take(feedKey(owner, team), async () => {
-      const core = this.store.cores.get({
-        manifest: feedManifest(owner, team),
-        allowFork: false,
-        active: false,
-      })
-      await core.ready()
-      if (core.peers.length === 0) await core.clear(0, core.length)
-      await core.close()
+  async read(peer: Peer, team: string | null, length: number): Promise<void> {
+    if (length === 0) return
+    const feed = feedKey(peer.link.stream.remotePublicKey, team)
+    const source = { peer, team, feed, cursor: await this.cursors.ensure(feed, peer.isTeammate) }
+    const isShort = length - this.position(source) <= BATCH.public
+    if (team || isShort) while (await this.advance(source, length, peer.isTeammate));
+    if (team || this.position(source) >= length) return
+    await this.turns.take(`pick ${feed}`, () => this.pickTrusted(source, length))
+    void this.readBacklog(source, length)
+  }
+
+  private async readBacklog(source: Source, length: number): Promise<void> {
+    const { peer } = source
+    const underWay = this.backlogs.get(peer)
+    this.backlogs.set(peer, Math.max(length, underWay ?? 0))
+    if (underWay !== undefined) return
+    const failed = async (error: unknown): Promise<boolean> => {
+      peer.note('debug', { cause: messageOf(error) }, "could not read a peer's feed")
+      return sleep(RETRY_MS, peer.isOpen, { ref: false })
+    }
+    while (await this.advance(source, this.backlogs.get(peer) ?? 0, false).catch(failed));
+    this.backlogs.delete(peer)
+  }
+
+  /** Reads the next batch in order. False when there is none to read, or no room for it. */
+  private advance(source: Source, length: number, isUrgent: boolean): Promise<boolean> {
+    const { peer, team, feed, cursor } = source
+    return this.turns.take(feed, async () => {
+      const [from, outlook] = [this.position(source), this.outlook(source)]
+      if (from >= length || cursor.spent === outlook || !peer.isOpen) return false
+      const count = Math.min(length - from, team ? BATCH.team : BATCH.public)
+      const blocks = team
+        ? await this.replicas.blocks(peer, team, from, count)
+        : (await this.page(peer, from, count, null)).blocks
+      if (blocks.length === 0) throw new Error('The peer sent none of the records that it has.')
+      const outcomes = await this.take(blocks, source, isUrgent)
+      // A change of trust may have sent the cursor back meanwhile.
+      if (cursor.next === from) move(cursor, outcomes, outlook)
+      await this.untrusted.save(feed)
+      return true
     })
   }
 
-  /** Moves the cursor past the blocks, or just past the first that is forged. */
-  private async take(
-    blocks: Buffer[],
-    peer: Peer,
-    team: string | null,
-    cursor: CursorRow,
-  ): Promise<void> {
-    const outlook = this.outlook()
-    const decoded = blocks.map(decode)
-    const forgedAt = decoded.findIndex((item) => 'kind' in item && item.kind === 'forged')
-    const items = forgedAt < 0 ? decoded : decoded.slice(0, forgedAt + 1)
-    const records = items.filter((item) => 'body' in item)
-    const outcomes = await this.ledger.accept(records, team ? undefined : this.quota(peer, cursor))
-    for (const item of items) {
-      const outcome = 'kind' in item ? item : (outcomes.shift() as Outcome)
-      const index = cursor.next++
-      if (outcome.kind === 'forged') {
-        this.peers.shun(peer, `it sent a forged record: ${outcome.reason}`)
-        return
+  /** Asks for the records of trusted namespaces alone, so that none waits behind junk. */
+  private async pickTrusted(source: Source, length: number): Promise<void> {
+    const { peer, feed, cursor } = source
+    const outlook = this.outlook(source)
+    const picked = cursor.picked?.outlook === outlook ? cursor.picked.next : 0
+    const start = Math.max(this.position(source), picked)
+    if (start >= length) return
+    const topics = await this.trustedTopics()
+    while (topics.length > 0) {
+      const some = topics.splice(0, LIMITS.topicsPerQuestion)
+      for (let from = start; from < length; ) {
+        const { blocks, next } = await this.page(peer, from, BATCH.public, some)
+        if (next <= from) throw new Error('The peer sent none of the records that it has.')
+        await this.take(blocks, source, peer.isTeammate)
+        await this.untrusted.save(feed)
+        from = next
       }
-      if (outcome.kind === 'undecided' || outcome.kind === 'unwanted')
-        cursor.skipped ??= { index, outlook }
     }
+    cursor.picked = { next: length, outlook }
+    await this.untrusted.save(feed)
+  }
+
+  /** With the new owners of their packages. Never of a namespace that is known to be a team's. */
+  private async trustedTopics(): Promise<string[]> {
+    const bound = this.trust.bindings.map(({ id }) => id)
+    const histories = await Promise.all(bound.map((id) => this.ledger.histories.of(id)))
+    const ids = [...new Set([...bound, ...histories.flatMap((history) => history.namespaces())])]
+    const claims = await Promise.all(ids.map((id) => this.ledger.claim(id)))
+    return ids.filter((_, i) => !claims[i]?.team).map(topicOf)
+  }
+
+  private async page(
+    peer: Peer,
+    from: number,
+    count: number,
+    topics: string[] | null,
+  ): Promise<{ blocks: Buffer[]; next: number }> {
+    // Paid ahead, so that strangers who wait their turn hold no pages in memory.
+    await this.rate.take(topics ? 1 : count, peer)
+    const { records, next } = await peer.ask('records', { from, count, topics })
+    const blocks = records.slice(0, count).map((text) => Buffer.from(text))
+    const bytes = blocks.reduce((sum, { length }) => sum + length, 0)
+    if (blocks.length > 1 && bytes > LIMITS.recordBytes) {
+      this.peers.shun(peer, 'it sent too large a page of records')
+    } else {
+      const rest = (topics ? blocks.length : 0) + Math.floor(bytes / BYTES_PER_RECORD)
+      if (rest > 0) await this.rate.take(rest, peer)
+    }
+    if (!peer.isOpen) throw new Error('The peer has gone.')
+    return { blocks, next }
+  }
+
+  /** An outcome for each block, up to the first that is forged. */
+  private take(blocks: Buffer[], source: Source, isUrgent: boolean): Promise<Outcome[]> {
+    const work = async (): Promise<Outcome[]> => {
+      await this.untrusted.refund()
+      const decoded = blocks.map(decode)
+      const forgedAt = decoded.findIndex((item) => 'kind' in item && item.kind === 'forged')
+      const items = forgedAt < 0 ? decoded : decoded.slice(0, forgedAt + 1)
+      const records = items.filter((item) => 'body' in item)
+      const judged = await this.ledger.accept(records, source.team ? undefined : this.quota(source))
+      const outcomes: Outcome[] = []
+      for (const item of items) {
+        const outcome = 'kind' in item ? item : (judged.shift() as Outcome)
+        outcomes.push(outcome)
+        if (outcome.kind !== 'forged') continue
+        this.peers.shun(source.peer, `it sent a forged record: ${outcome.reason}`)
+        break
+      }
+      return outcomes
+    }
+    // All the others queue here, so an urgent batch finds at most one of them ahead at the ledger.
+    return isUrgent ? work() : this.turns.take('unhurried', work)
   }
 
   /** Records of trusted namespaces are never counted, so no flood can crowd them out. */
-  private quota(peer: Peer, cursor: CursorRow): Admit {
-    return (_, size, serves) => {
+  private quota({ peer, feed, cursor }: Source): Admit {
+    return (body, size, serves) => {
       if (serves.some((namespace) => this.trust.trusts(namespace))) return true
-      const total = (this.untrustedBytes ?? 0) + size
-      const theirs = cursor.untrustedBytes + size
-      if (total > LIMITS.untrustedBytes) return false
-      if (!peer.isTeammate && theirs > LIMITS.untrustedBytesPerStranger) return false
-      this.untrustedBytes = total
-      cursor.untrustedBytes = theirs
-      return true
+      const { isTeammate } = peer
+      // It would go in the team's feed, which teammates read with no quota.
+      if (!isTeammate && body.type === 'claim' && body.team !== null) return false
+      return this.untrusted.charge(body, size, { feed, cursor, isTeammate })
     }
   }
 
   /** Goes back for skipped records once there is reason to think differently of them. */
-  private async cursorAt(key: string): Promise<CursorRow> {
-    const { counters, cursors } = this.store.index
-    const stored = await counters.get('untrusted-bytes')
-    this.untrustedBytes ??= stored ?? 0
-    const cursor = (await cursors.get(key)) ?? { next: 0, skipped: null, untrustedBytes: 0 }
-    if (!cursor.skipped || cursor.skipped.outlook === this.outlook()) return cursor
-    return { ...cursor, next: cursor.skipped.index, skipped: null }
+  private position(source: Source): number {
+    const { cursor } = source
+    if (cursor.skipped && cursor.skipped.outlook !== this.outlook(source)) {
+      cursor.next = cursor.skipped.index
+      cursor.skipped = null
+    }
+    return cursor.next
   }
 
-  private save(key: string, cursor: CursorRow): Promise<void> {
-    const { index } = this.store
-    const total = index.counters.put(['untrusted-bytes'], this.untrustedBytes ?? 0)
-    return index.write(index.cursors.put([key], cursor), total)
+  private outlook({ team }: Source): string {
+    return `${RULES_VERSION}/${this.trust.revision}${team ? `/${this.ledger.lastAwaited}` : ''}`
   }
+}
 
-  private outlook(): string {
-    return `${RULES_VERSION}/${this.trust.revision}`
+/** The cursor stops at the first record that there was no room for. */
+function move(cursor: CursorRow, outcomes: Outcome[], outlook: string): void {
+  for (const { kind } of outcomes) {
+    if (kind === 'unwanted') {
+      cursor.spent = outlook
+      return
+    }
+    if (kind === 'undecided') cursor.skipped ??= { index: cursor.next, outlook }
+    cursor.next++
   }
 }
 

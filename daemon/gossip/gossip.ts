@@ -4,7 +4,6 @@ import type { Head } from '../../protocol/wire.ts'
 import { Bell } from '../async/bell.ts'
 import { Hooks } from '../async/hooks.ts'
 import { within } from '../async/within.ts'
-import type { Log } from '../log.ts'
 import type { Membership } from '../network/membership.ts'
 import type { Peer } from '../network/peer.ts'
 import type { Peers } from '../network/peers.ts'
@@ -16,18 +15,23 @@ type Kind = Head['feed']
 /** What has passed between us and one peer, for each kind of feed. */
 interface Exchange {
   metAt: number
-  /** The lengths of theirs that we have read, and of ours that they have. */
+  /** The lengths of theirs that we have heard of and read, and of ours that they have read. */
+  heard: Partial<Record<Kind, number>>
   read: Partial<Record<Kind, number>>
   told: Partial<Record<Kind, number>>
   telling: Set<Kind>
+  /** Readings under way that a change of trust set off. */
+  rereads: number
 }
 
 const READING_MS = 60_000
 const RETRY_MS = 1000
+/** While a feed grows without pause, a stranger is told this often. */
+const STRANGER_GAP_MS = 100
 
 /** Tells peers when our feeds grow, and reads theirs when they say the same. */
 export class Gossip {
-  /** Raised when a peer's feed has been read to its end, before the peer is told so. */
+  /** Raised when a peer's feed has been read for all that is trusted, before the peer is told so. */
   readonly caughtUp = new Hooks<[Kind]>()
   private readonly exchanges = new WeakMap<Peer, Exchange>()
   private readonly progress = new Bell()
@@ -37,7 +41,6 @@ export class Gossip {
     private readonly reader: FeedReader,
     private readonly peers: Peers,
     private readonly membership: Membership,
-    private readonly log: Log,
   ) {
     peers.on('met', (peer) => {
       this.exchangeWith(peer).metAt = performance.now()
@@ -57,8 +60,8 @@ export class Gossip {
   async reconsider(): Promise<void> {
     const rereads = this.peers.list().flatMap((peer) =>
       kindsFor(peer).map((feed) => {
-        const length = this.exchangeWith(peer).read[feed]
-        return length === undefined ? undefined : this.read(peer, { feed, length })
+        const length = this.exchangeWith(peer).heard[feed]
+        return length === undefined ? undefined : this.reread(peer, { feed, length })
       }),
     )
     await Promise.allSettled(rereads)
@@ -67,9 +70,9 @@ export class Gossip {
   /** Waits for a first full read of the peers who have just arrived, for `ms` after they did. */
   async heardFrom(peers: Peer[], ms: number): Promise<void> {
     for (const peer of peers) {
-      const { read, metAt } = this.exchangeWith(peer)
-      const done = (): boolean => !peer.isOpen || kindsFor(peer).every((kind) => kind in read)
-      await this.until(done, metAt + ms)
+      const exchange = this.exchangeWith(peer)
+      const isRead = (kind: Kind): boolean => kind in exchange.read && exchange.rereads === 0
+      await this.until(() => !peer.isOpen || kindsFor(peer).every(isRead), exchange.metAt + ms)
     }
   }
 
@@ -85,11 +88,23 @@ export class Gossip {
 
   private async read(peer: Peer, { feed, length }: Head): Promise<void> {
     if (!kindsFor(peer).includes(feed)) throw new Error('A stranger has no team feed for us.')
+    const { heard, read } = this.exchangeWith(peer)
+    heard[feed] = Math.max(length, heard[feed] ?? 0)
     await this.reader.read(peer, this.teamOf(feed), length)
     await this.caughtUp.run(feed)
-    const { read } = this.exchangeWith(peer)
     read[feed] = Math.max(length, read[feed] ?? 0)
     this.progress.ring()
+  }
+
+  private async reread(peer: Peer, head: Head): Promise<void> {
+    const exchange = this.exchangeWith(peer)
+    exchange.rereads++
+    try {
+      await this.read(peer, head)
+    } finally {
+      exchange.rereads--
+      this.progress.ring()
+    }
   }
 
   private tell(peer: Peer): void {
@@ -107,8 +122,9 @@ export class Gossip {
         await peer.ask('head', { feed, length }, READING_MS)
         told[feed] = length
         this.progress.ring()
+        if (!peer.isTeammate) await sleep(STRANGER_GAP_MS)
       } catch (error) {
-        this.log.debug({ peer: peer.id, cause: messageOf(error) }, 'a peer did not read our feed')
+        peer.note('debug', { cause: messageOf(error) }, 'a peer did not read our feed')
         await sleep(RETRY_MS)
       }
     }
@@ -128,7 +144,14 @@ export class Gossip {
   private exchangeWith(peer: Peer): Exchange {
     let exchange = this.exchanges.get(peer)
     if (!exchange) {
-      exchange = { metAt: performance.now(), read: {}, told: {}, telling: new Set() }
+      exchange = {
+        metAt: performance.now(),
+        heard: {},
+        read: {},
+        told: {},
+        telling: new Set(),
+        rereads: 0,
+      }
       this.exchanges.set(peer, exchange)
     }
     return exchange

@@ -1,3 +1,5 @@
+import { randomUUID } from 'node:crypto'
+import { LRUCache } from 'lru-cache'
 import { WoolError } from '../../protocol/error.ts'
 import {
   decodeRecord,
@@ -31,7 +33,14 @@ export type Admit = (body: Body, size: number, serves: string[]) => boolean
  */
 export class Ledger {
   readonly grown = new Hooks<[Body[]]>()
+  /**
+   * A team's record may cite a public one, which comes by the other feed. This is raised when such a
+   * record arrives late, and `lastAwaited` changes, as it does with each run.
+   */
+  readonly awaitedCame = new Hooks()
+  lastAwaited: string = randomUUID()
   readonly histories: Histories
+  private readonly awaited = new LRUCache<string, true>({ max: 1024 })
   private readonly turns = new Turns()
 
   private constructor(
@@ -87,6 +96,7 @@ export class Ledger {
       const id = recordId(record.body)
       if (accepted.has(id) || (await this.store.index.records.get(id))) return { kind: 'known' }
       const verdict = await this.judge(record, accepted)
+      if (verdict.kind === 'undecided' && !admit) await this.lookOutFor(record.body)
       if (verdict.kind !== 'valid') return verdict
       if (admit && !admit(record.body, encodeRecord(record).length, await this.served(record.body)))
         return { kind: 'unwanted' }
@@ -107,7 +117,16 @@ export class Ledger {
       this.histories.forget(all.map(({ record }) => record.body))
     })
     if (accepted.size > 0) await this.grown.run([...accepted.values()].map((e) => e.record.body))
+    const came = [...accepted.keys()].filter((id) => this.awaited.delete(id))
+    if (came[0]) {
+      this.lastAwaited = came[0]
+      await this.awaitedCame.run()
+    }
     return outcomes
+  }
+
+  private async lookOutFor(body: Body): Promise<void> {
+    for (const id of citedBy(body)) if (!(await this.histories.find(id))) this.awaited.set(id, true)
   }
 
   /** `pending` has the records that were accepted just now, and are not yet in the index. */

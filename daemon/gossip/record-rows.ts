@@ -2,6 +2,7 @@ import { recordId } from '../../protocol/records/codec.ts'
 import type { Body } from '../../protocol/records/schema.ts'
 import type { Index } from '../store/index-db.ts'
 import type { Change } from '../store/table.ts'
+import { placeChanges } from './places.ts'
 
 /** The index rows for the record at `sequence` in one of our feeds. */
 export function* recordRows(
@@ -12,6 +13,7 @@ export function* recordRows(
 ): Generator<Change> {
   const id = recordId(body)
   yield index.records.put([id], { feed, sequence })
+  yield* placeChanges(index, body, feed, sequence)
   switch (body.type) {
     case 'claim':
       yield index.claims.put([id], body)

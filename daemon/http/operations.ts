@@ -21,6 +21,7 @@ import {
   namespaceName,
   nothing,
 } from './operation.ts'
+import { peerOperations } from './peer-operations.ts'
 import { chunksOf } from './request-body.ts'
 
 export interface Lifecycle {
@@ -36,6 +37,7 @@ export function operations(services: Services, lifecycle: Lifecycle): Handlers {
 
   return {
     ...holdingOperations(services),
+    ...peerOperations(services),
     status: { input: nothing, run: async () => lifecycle.status() },
     diagnose: { input: nothing, run: () => lifecycle.diagnose() },
     stop: {

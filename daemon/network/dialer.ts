@@ -3,6 +3,7 @@ import { type Address, formatAddress } from '../../protocol/settings.ts'
 import { Bell } from '../async/bell.ts'
 import { within } from '../async/within.ts'
 import type { Log } from '../log.ts'
+import { mostCrowded } from './crowding.ts'
 import type { Peer } from './peer.ts'
 import type { Peers } from './peers.ts'
 import type { Tcp } from './tcp.ts'
@@ -43,7 +44,7 @@ export class Dialer {
     if (known) {
       known.address = address
       if (known.failures > 1) retryNow(known)
-    } else if (this.targets.size < LIMITS.discoveredAddresses) {
+    } else if (this.makeRoom(address.host)) {
       this.add(key, { address, id, failures: 0, nudge: new Bell() })
     }
   }
@@ -64,17 +65,28 @@ export class Dialer {
     this.retryAll()
   }
 
+  /** A host that announces any number of ids cannot keep another's from being dialled. */
+  private makeRoom(host: string): boolean {
+    if (this.targets.size < LIMITS.discoveredAddresses) return true
+    const spare = [...this.targets]
+      .filter(([, { id, peer }]) => id && !(peer?.isOpen && peer.isTeammate))
+      .map(([key, { address }]) => ({ key, host: address.host }))
+    const last = mostCrowded([...spare, { key: '', host }], (entry) => entry.host).at(-1)
+    return this.targets.delete(last?.key ?? '')
+  }
+
   private add(key: string, target: Target): void {
     if (this.targets.has(key)) return
     this.targets.set(key, target)
-    void this.maintain(target).finally(() => this.targets.delete(key))
+    const isKept = (): boolean => this.targets.get(key) === target
+    void this.maintain(target, isKept).finally(() => isKept() && this.targets.delete(key))
   }
 
-  private async maintain(target: Target): Promise<void> {
+  private async maintain(target: Target, isKept: () => boolean): Promise<void> {
     if (target.id && target.id < this.peers.id) await within(target.nudge.next(), COURTESY_MS)
-    while (!this.closed && (!target.id || target.failures < MAX_FAILURES)) {
+    while (!this.closed && isKept() && (!target.id || target.failures < MAX_FAILURES)) {
       const started = performance.now()
-      const peer = this.linkTo(target) ?? (await this.tcp.dial(target.address))
+      const peer = this.linkTo(target) ?? (await this.tcp.dial(target.address, target.id))
       target.peer = peer
       await peer?.closed
       if (peer && performance.now() - started > LAST_RETRY_MS) target.failures = 0

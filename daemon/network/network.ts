@@ -50,6 +50,7 @@ export async function openNetwork(options: NetworkOptions): Promise<Network> {
       tcp.dropFrom(address)
     },
   })
+  peers.blocklist.changed.add(() => dialer.retryAll())
   for (const address of settings.peers) dialer.keep(address)
 
   return {

@@ -1,8 +1,7 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import type SecretStream from '@hyperswarm/secret-stream'
 import type Hypercore from 'hypercore'
 import pLimit from 'p-limit'
-import Protomux from 'protomux'
+import type { Channel, default as Protomux } from 'protomux'
 import ProtomuxRPC from 'protomux-rpc'
 import { messageOf } from '../../protocol/error.ts'
 import { encodeId } from '../../protocol/ids.ts'
@@ -19,7 +18,12 @@ import {
   WIRE_PROTOCOL,
   WIRE_VERSION,
 } from '../../protocol/wire.ts'
-import type { Log } from '../log.ts'
+import type { FairRate } from '../async/fair-rate.ts'
+import { CORE_PROTOCOL, CoreChannels } from './core-channel.ts'
+import { MeteredMux } from './metered-mux.ts'
+import type { PeerLog } from './peer-log.ts'
+import type { StrangerRate } from './stranger-rate.ts'
+import { type Lane, Uplink } from './uplink.ts'
 
 /** A Noise connection whose handshake is done. */
 export interface Link {
@@ -32,17 +36,35 @@ export interface Link {
 export type Handler<M extends Method> = (question: Question<M>, peer: Peer) => Promise<Answer<M>>
 export type Handlers = { [M in Method]?: Handler<M> }
 
+/** What all connections share. */
+export interface Commons {
+  handlers: Handlers
+  log: PeerLog
+  messages: StrangerRate
+  questions: StrangerRate
+  uploadCap: FairRate | undefined
+}
+
 const KEEP_ALIVE_MS = 2500
 const SILENCE_MS = 10_000
 const SLUGGISH_MS = 500
+/** How long a peer may send no chunk at all. A teammate may be sharing a low cap among many. */
+const STALL_MS = { teammate: 30_000, stranger: SILENCE_MS }
+/** The other slots are kept for questions and gossip. */
+const OPEN_READS = LIMITS.openQuestions - 8
+const READ_MS = 300_000
+const HASH_BYTES = 128
+const LANES: Partial<Record<Method, Lane>> = { read: 'bulk', records: 'gossip' }
 
 /**
  * Protomux sends nothing until the handlers of a batch of messages have all settled. The answer to
  * `head` needs blocks from the same connection, so a handler that it could wait for would hang both.
  */
 class UnawaitedRpc extends ProtomuxRPC {
-  override _onrequest(request: unknown): undefined {
-    super._onrequest(request)?.catch(() => this.destroy())
+  override _onrequest(request: { method: string }): undefined {
+    // The refusal of an unknown method repeats its name, however long that is.
+    const method = Object.hasOwn(questions, request.method) ? request.method : ''
+    super._onrequest({ ...request, method })?.catch(() => this.destroy())
   }
 }
 
@@ -58,21 +80,26 @@ export class Peer {
   private readonly rpc: ProtomuxRPC
   private readonly slots = pLimit(LIMITS.openQuestions)
   private waitingSince: number | undefined
-  private drained: Promise<void> | undefined
+  private readonly readSlots = pLimit(OPEN_READS)
+  private readonly stalls = new Set<NodeJS.Timeout>()
+  private readonly uplink: Uplink
+  private readonly cores: CoreChannels
+  /** The discovery keys of feeds. */
+  private readonly gossipCores = new Set<string>()
   private answering = 0
-  private nextTurn = 0
 
   constructor(
     readonly link: Link,
-    private readonly handlers: Handlers,
-    private readonly log: Log,
+    private readonly commons: Commons,
   ) {
     const { stream } = link
     this.id = encodeId(stream.remotePublicKey)
     this.closed = new Promise((resolve) => stream.once('close', resolve))
     stream.setKeepAlive(KEEP_ALIVE_MS)
     stream.setTimeout(SILENCE_MS)
-    this.mux = Protomux.from(stream)
+    this.mux = new MeteredMux(stream, this, commons.messages)
+    this.uplink = new Uplink(this, this.mux, commons.uploadCap)
+    this.cores = new CoreChannels(this, this.uplink)
     // The handshake lists the wire versions that the sender speaks, a byte each.
     const handshake = Buffer.from([WIRE_VERSION])
     this.rpc = new UnawaitedRpc(this.mux, {
@@ -93,7 +120,7 @@ export class Peer {
   }
 
   get isOpen(): boolean {
-    return !this.link.stream.destroyed
+    return !this.link.stream.destroying
   }
 
   /** It owes an answer and has given none for a while: not worth waiting for, if there is a choice. */
@@ -106,24 +133,40 @@ export class Peer {
     question: Question<M>,
     timeout = SILENCE_MS,
   ): Promise<Answer<M>> {
-    return this.slots(async () => {
-      // The answer to `head` is meant to take as long as the reading does.
-      if (method !== 'head') this.waitingSince ??= performance.now()
-      const bytes = await this.rpc.request(method, encodeMessage(question), { timeout })
-      this.waitingSince = undefined
-      return decodeAnswer(method, bytes)
-    })
+    const ask = (): Promise<Answer<M>> =>
+      this.slots(async () => {
+        // The answer to `head` is meant to take as long as the reading does.
+        if (method !== 'head') this.waitingSince ??= performance.now()
+        const message = encodeMessage(question)
+        const bytes = await (method === 'read'
+          ? this.unlessStalled(this.rpc.request(method, message, { timeout: READ_MS }))
+          : this.rpc.request(method, message, { timeout }))
+        this.waitingSince = undefined
+        return decodeAnswer(method, bytes)
+      })
+    return method === 'read' ? this.readSlots(ask) : ask()
   }
 
   /** Replicates a core both ways. The caller has checked that this peer may read it. */
-  replicate(core: Hypercore): void {
+  replicate(core: Hypercore, lane: Lane = 'bulk'): void {
+    if (lane === 'gossip') this.gossipCores.add(core.discoveryKey.toString('hex'))
     // Attaching afresh reopens a channel that the peer refused before it held the core.
     core.replicator.detachFrom(this.mux)
     core.replicator.attachTo(this.mux)
   }
 
+  adopt(channel: Channel): void {
+    if (channel.protocol !== CORE_PROTOCOL) return
+    const isFeed = this.gossipCores.has(channel.id?.toString('hex') ?? '')
+    this.cores.limit(channel, isFeed ? 'gossip' : 'bulk')
+  }
+
+  note(level: 'debug' | 'info' | 'warn', fields: object, message: string): void {
+    this.commons.log.write(level, this, { peer: this.id, ...fields }, message)
+  }
+
   drop(reason: string): void {
-    if (this.isOpen) this.log.warn({ peer: this.id, reason }, 'dropped a peer')
+    if (this.isOpen) this.note('warn', { reason }, 'dropped a peer')
     this.close()
   }
 
@@ -137,11 +180,13 @@ export class Peer {
       if (++this.answering > 2 * LIMITS.openQuestions) this.drop('it has too many questions open')
       const question = this.decode(method, bytes)
       // Not `hello`: it must take effect ahead of the questions that follow it.
-      if (method !== 'hello') await this.pace()
-      const handler = this.handlers[method] as Handler<M>
-      return encodeMessage(await handler(question, this))
+      if (method !== 'hello') {
+        await this.commons.questions.take(1 + Math.floor(bytes.length / HASH_BYTES), this)
+        await this.uplink.drained()
+      }
+      return await this.reply(method, question)
     } catch (error) {
-      this.log.debug({ peer: this.id, method, cause: messageOf(error) }, 'could not answer')
+      this.note('debug', { method, cause: messageOf(error) }, 'could not answer')
       // The cause could name a path on this machine, or confirm that something private exists.
       throw new Error('No answer.')
     } finally {
@@ -158,27 +203,36 @@ export class Peer {
     }
   }
 
-  /** Holds a stranger to its rate, and makes no answer for a peer that is not reading them. */
-  private async pace(): Promise<void> {
-    if (!this.isTeammate) {
-      const now = performance.now()
-      const step = 1000 / LIMITS.strangerQuestionsPerSecond
-      this.nextTurn = Math.max(this.nextTurn, now - 1000) + step
-      if (this.nextTurn > now) await sleep(this.nextTurn - now)
+  private reply<M extends Method>(method: M, question: Question<M>): Promise<Buffer> {
+    const handler = this.commons.handlers[method] as Handler<M>
+    const lane = LANES[method]
+    const make = async (): Promise<Buffer> => {
+      if (!this.isOpen) throw new Error('The peer has gone.')
+      const answer = encodeMessage(await handler(question, this))
+      if (lane) await this.uplink.pay(lane, answer.length)
+      return answer
     }
-    while (!this.mux.drained && this.isOpen) await this.whenDrained()
+    return lane ? this.uplink.inTurn(lane, make) : make()
   }
 
-  private whenDrained(): Promise<void> {
-    const { stream } = this.link
-    this.drained ??= new Promise((resolve) => {
-      const wake = (): void => {
-        stream.off('drain', wake).off('close', wake)
-        this.drained = undefined
-        resolve()
-      }
-      stream.on('drain', wake).on('close', wake)
+  /** Chunks queue behind a peer's upload cap, so each one that comes gives the rest more time. */
+  private unlessStalled(chunk: Promise<Buffer>): Promise<Buffer> {
+    return new Promise((resolve, reject) => {
+      const ms = this.isTeammate ? STALL_MS.teammate : STALL_MS.stranger
+      const stall = setTimeout(() => {
+        this.stalls.delete(stall)
+        reject(new Error('The peer has stopped sending.'))
+      }, ms)
+      this.stalls.add(stall)
+      chunk
+        .then((bytes) => {
+          for (const other of this.stalls) other.refresh()
+          resolve(bytes)
+        }, reject)
+        .finally(() => {
+          clearTimeout(stall)
+          this.stalls.delete(stall)
+        })
     })
-    return this.drained
   }
 }

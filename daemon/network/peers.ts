@@ -2,20 +2,31 @@ import { EventEmitter } from 'node:events'
 import { LRUCache } from 'lru-cache'
 import { encodeId } from '../../protocol/ids.ts'
 import { LIMITS } from '../../protocol/limits.ts'
-import { formatAddress } from '../../protocol/settings.ts'
+import { formatAddress, type Settings } from '../../protocol/settings.ts'
 import { proveMembership, verifyMembership } from '../../protocol/team.ts'
-import type { Method } from '../../protocol/wire.ts'
+import { CHUNK_BYTES, type Method } from '../../protocol/wire.ts'
 import { Bell } from '../async/bell.ts'
+import { FairRate } from '../async/fair-rate.ts'
 import { within } from '../async/within.ts'
 import type { Log } from '../log.ts'
+import type { Blocklist } from './blocklist.ts'
+import { mostCrowded } from './crowding.ts'
 import type { Membership } from './membership.ts'
-import { type Handler, type Handlers, type Link, Peer } from './peer.ts'
+import { type Commons, type Handler, type Link, Peer } from './peer.ts'
+import { PeerLog } from './peer-log.ts'
+import { StrangerRate } from './stranger-rate.ts'
+import { UnfinishedFrames } from './unfinished-frames.ts'
 
 interface Events {
   /** A connection is up, and nothing is known of it yet. */
   link: [Peer]
   /** It has said hello, or has just turned out to be a teammate. */
   met: [Peer]
+}
+
+export interface Restrictions {
+  blocklist: Blocklist
+  maxUpload: Settings['maxUpload']
 }
 
 const HELLO_MS = 5000
@@ -28,8 +39,10 @@ const GATHERING_MS = 2500
  * interfaces or by a link that has silently died. All are kept until they close, and the best is used.
  */
 export class Peers extends EventEmitter<Events> {
+  readonly blocklist: Blocklist
   private readonly links = new Set<Peer>()
-  private readonly handlers: Handlers = {}
+  private readonly commons: Commons
+  private readonly frames = new UnfinishedFrames()
   private readonly shunned = new LRUCache<string, true>({ max: 4096, ttl: SHUN_MS })
   private gatheringUntil = 0
   private readonly arrival = new Bell()
@@ -37,9 +50,24 @@ export class Peers extends EventEmitter<Events> {
   constructor(
     readonly id: string,
     private readonly membership: Membership,
-    private readonly log: Log,
+    log: Log,
+    { blocklist, maxUpload }: Restrictions,
   ) {
     super()
+    this.blocklist = blocklist
+    this.commons = {
+      handlers: {},
+      log: new PeerLog(log),
+      messages: new StrangerRate(LIMITS.strangerMessagesPerSecond),
+      questions: new StrangerRate(LIMITS.strangerQuestionsPerSecond),
+      uploadCap:
+        maxUpload === 'off' ? undefined : new FairRate(maxUpload, CHUNK_BYTES + maxUpload / 20),
+    }
+    blocklist.changed.add(() => {
+      for (const peer of this.links) {
+        if (blocklist.blocks(hostOf(peer), peer.id)) peer.drop('it is blocked')
+      }
+    })
     this.answer('hello', async ({ proof }, peer) => {
       const first = peer.proof === undefined
       peer.proof = proof
@@ -56,26 +84,29 @@ export class Peers extends EventEmitter<Events> {
   }
 
   answer<M extends Method>(method: M, handler: Handler<M>): void {
-    Object.assign(this.handlers, { [method]: handler })
+    Object.assign(this.commons.handlers, { [method]: handler })
   }
 
   add(link: Link): Peer | undefined {
     const id = encodeId(link.stream.remotePublicKey)
-    const open = [...this.links]
     const crowded =
-      open.filter((peer) => peer.id === id).length >= LIMITS.connectionsPerPeer ||
-      open.filter((peer) => peer.proof === undefined).length >= LIMITS.pendingHandshakes
-    if (link.stream.destroyed || id === this.id || this.shunned.has(id) || crowded) {
+      [...this.links].filter((peer) => peer.id === id).length >= LIMITS.connectionsPerPeer
+    const barred = this.shunned.has(id) || this.blocklist.blocks(link.address.host, id)
+    if (link.stream.destroyed || id === this.id || barred || crowded) {
       link.stream.destroy()
       return undefined
     }
-    const peer = new Peer(link, this.handlers, this.log)
+    const peer = new Peer(link, this.commons)
     const silence = setTimeout(() => peer.proof === undefined && peer.close(), HELLO_MS)
     this.links.add(peer)
+    this.frames.watch(peer)
+    // The oldest gives way, as refusing the newest would let silent strangers keep a teammate out.
+    const silent = [...this.links].filter((other) => other.isOpen && other.proof === undefined)
+    if (silent.length > LIMITS.pendingHandshakes) mostCrowded(silent, hostOf)[0]?.close()
     void peer.closed.then(() => {
       clearTimeout(silence)
       this.links.delete(peer)
-      if (peer.proof !== undefined) this.log.info(describe(peer), 'peer left')
+      if (peer.proof !== undefined) peer.note('info', describe(peer), 'peer left')
     })
     this.emit('link', peer)
     this.greet(peer)
@@ -135,18 +166,24 @@ export class Peers extends EventEmitter<Events> {
     const { team } = this.membership
     const was = peer.isTeammate
     peer.isTeammate = !!team && !!peer.proof && verifyMembership(team, peer.link.stream, peer.proof)
-    const strangers = this.connections().filter((other) => !other.isTeammate).length
+    const strangers = first ? this.connections().filter((other) => !other.isTeammate) : []
+    if (strangers.length > LIMITS.strangerConnections)
+      mostCrowded(strangers, hostOf).at(-1)?.close()
     // A former teammate has team-only cores open on this connection, so it must start a new one.
-    if (!peer.isTeammate && (was || strangers > LIMITS.strangerConnections)) {
+    if (!peer.isOpen || (was && !peer.isTeammate)) {
       peer.close()
     } else if (first || peer.isTeammate !== was) {
-      this.log.info(describe(peer), 'peer connected')
+      peer.note('info', describe(peer), 'peer connected')
       this.emit('met', peer)
       this.arrival.ring()
     }
   }
 }
 
-function describe({ id, link, isTeammate }: Peer): object {
-  return { peer: id, address: formatAddress(link.address), via: link.via, team: isTeammate }
+function hostOf({ link }: Peer): string {
+  return link.address.host
+}
+
+function describe({ link, isTeammate }: Peer): object {
+  return { address: formatAddress(link.address), via: link.via, team: isTeammate }
 }

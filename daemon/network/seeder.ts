@@ -1,7 +1,9 @@
 import type { Feeds } from '../gossip/feeds.ts'
+import { serveRecords } from '../gossip/serve-records.ts'
 import type { BlobRow, DriveRole } from '../store/rows.ts'
 import type { Store } from '../store/store.ts'
 import type { Access } from './access.ts'
+import { CORE_PROTOCOL } from './core-channel.ts'
 import type { Peer } from './peer.ts'
 import type { Peers } from './peers.ts'
 
@@ -34,9 +36,12 @@ export class Seeder {
       if (!bytes) throw new Error('It is not held.')
       return bytes
     })
+    peers.answer('records', async (question) =>
+      serveRecords(this.store.index, (await this.feeds.ensure(null)).core, question),
+    )
     // In place of `corestore.replicate`, which serves every core to anyone who knows its key.
     peers.on('link', (peer) =>
-      peer.mux.pair({ protocol: 'hypercore/alpha' }, async (discoveryKey) => {
+      peer.mux.pair({ protocol: CORE_PROTOCOL }, async (discoveryKey) => {
         if (discoveryKey?.length === 32) await this.replicate(discoveryKey, peer)
       }),
     )
@@ -56,7 +61,8 @@ export class Seeder {
   private async replicate(discoveryKey: Buffer, peer: Peer): Promise<void> {
     const feed = this.feeds.list().find(({ core }) => core.discoveryKey.equals(discoveryKey))
     if (feed) {
-      if (this.access.maySee(peer, feed.team)) peer.replicate(feed.core)
+      // The public feed goes by `records`.
+      if (feed.team && this.access.maySee(peer, feed.team)) peer.replicate(feed.core, 'gossip')
       return
     }
     const { index, drives } = this.store

@@ -10,6 +10,8 @@ import type { Peers } from './peers.ts'
 
 const FIRST_LOOKUP_GAP_MS = 1000
 const LAST_LOOKUP_GAP_MS = 120_000
+/** Hyperswarm stops dialling at this many. It is far more than strangers can hold open. */
+const MAX_PEERS = 1024
 
 /** Peers beyond the LAN. Nothing is loaded, and no packet sent, until there is a topic. */
 export class Swarm {
@@ -62,7 +64,7 @@ export class Swarm {
     const dht = new HyperDHT(
       bootstrap === 'public' ? {} : { bootstrap, ephemeral: false, firewalled: false },
     )
-    return new Hyperswarm({ keyPair: this.identity, dht }).on(
+    return new Hyperswarm({ keyPair: this.identity, dht, maxPeers: MAX_PEERS }).on(
       'connection',
       (stream: SecretStream) => {
         stream.on('error', () => {})

@@ -4,8 +4,10 @@ import type { KeyPair } from 'hypercore'
 import { codeOf } from '../../protocol/error.ts'
 import { LIMITS } from '../../protocol/limits.ts'
 import type { Address } from '../../protocol/settings.ts'
+import { FairRate } from '../async/fair-rate.ts'
 import { within } from '../async/within.ts'
 import { listen } from '../listen.ts'
+import { mostCrowded } from './crowding.ts'
 import type { Peer } from './peer.ts'
 import type { Peers } from './peers.ts'
 
@@ -16,7 +18,9 @@ const FLAG = '--peer-port'
 export class Tcp {
   private readonly server = createServer({ noDelay: true }, (socket) => this.accept(socket))
   private readonly sockets = new Set<Socket>()
-  private handshakes = 0
+  /** Incoming, the oldest first, each with the host that it is from. */
+  private readonly handshakes = new Map<Socket, string>()
+  private readonly rate = new FairRate(LIMITS.handshakesPerSecond)
 
   constructor(
     private readonly identity: KeyPair,
@@ -33,8 +37,9 @@ export class Tcp {
     }
   }
 
-  dial(address: Address): Promise<Peer | undefined> {
-    return this.secure(connect({ ...address, noDelay: true }), true)
+  async dial(address: Address, id?: string): Promise<Peer | undefined> {
+    if (this.peers.blocklist.blocks(address.host, id)) return undefined
+    return this.secure(this.track(connect({ ...address, noDelay: true })), true)
   }
 
   /** Connections from an address that this machine has lost would otherwise hang until they time out. */
@@ -50,19 +55,40 @@ export class Tcp {
   }
 
   private async accept(socket: Socket): Promise<void> {
-    if (this.handshakes >= LIMITS.pendingHandshakes) return void socket.destroy()
-    this.handshakes++
-    await this.secure(socket, false)
-    this.handshakes--
+    const host = plain(this.track(socket).remoteAddress)
+    if (this.peers.blocklist.blocks(host)) return void socket.destroy()
+    this.handshakes.set(socket, host)
+    // The oldest gives way, as refusing the newest would let idle sockets keep a teammate out.
+    if (this.handshakes.size > LIMITS.pendingHandshakes) {
+      for (const [oldest] of mostCrowded(this.handshakes, ([, from]) => from).slice(0, 1)) {
+        this.handshakes.delete(oldest)
+        oldest.destroy()
+      }
+    }
+    await this.rate.take(1, host, () => !socket.destroyed)
+    if (!socket.destroyed) await this.secure(socket, false)
+    this.handshakes.delete(socket)
+  }
+
+  private track(socket: Socket): Socket {
+    this.sockets.add(socket)
+    return socket.on('error', () => {}).once('close', () => this.sockets.delete(socket))
   }
 
   private async secure(socket: Socket, isInitiator: boolean): Promise<Peer | undefined> {
-    this.sockets.add(socket)
-    socket.once('close', () => this.sockets.delete(socket))
     const stream = new SecretStream(isInitiator, socket, { keyPair: this.identity })
     // Any error ends in `close`, which is what everyone listens for.
     stream.on('error', () => {})
-    if (!(await within(stream.opened, HANDSHAKE_MS))) {
+    // The stream would hold a frame of up to 16 MiB for someone who has yet to prove a key.
+    const limit = (): void => {
+      if (!stream.handshakeHash && socket.bytesRead > LIMITS.handshakeBytes) socket.destroy()
+    }
+    // Not at once: the first listener starts the flow, and that must be the stream's own.
+    const watching = setImmediate(() => socket.on('data', limit))
+    const opened = await within(stream.opened, HANDSHAKE_MS)
+    clearImmediate(watching)
+    socket.off('data', limit)
+    if (!opened) {
       socket.destroy()
       return undefined
     }

@@ -13,21 +13,23 @@ import { diskFull, isDiskFull, type Room } from './room.ts'
 import type {
   BlobRow,
   BorrowedRow,
+  ChargeRow,
   CursorRow,
   DriveRow,
   InspectionRow,
   NameRow,
   PackumentRow,
   ReleaseRow,
+  StrangerRow,
   TarballRow,
 } from './rows.ts'
 import { type Change, type Database, Table } from './table.ts'
 
-export const INDEX_FORMAT = 1
+export const INDEX_FORMAT = 2
 
 const ROOM_BYTES = 256 * KiB
 
-/** Look-up tables in level. The drives and feeds can rebuild all but `uses` and `cursors`. */
+/** Look-up tables in level. The drives and feeds can rebuild all but `uses` and what is about peers. */
 export class Index {
   /** By name: `format`, `untrusted-bytes`, and `indexed` with a feed's label. */
   readonly counters: Table<number>
@@ -68,8 +70,14 @@ export class Index {
   readonly pins: Table<{ by: string; namespace: string }>
   /** By the version of the archive rules and a release's record id. A missing row is made anew. */
   readonly inspections: Table<InspectionRow>
-  /** By the key of a peer's feed. */
+  /** By the key of a teammate's feed. */
   readonly cursors: Table<CursorRow>
+  /** By the key of a stranger's feed. */
+  readonly strangers: Table<StrangerRow>
+  /** By namespace id and record id. */
+  readonly charges: Table<ChargeRow>
+  /** By a namespace's topic and a place in our public feed: that place. */
+  readonly places: Table<number>
 
   private torn = false
 
@@ -98,6 +106,9 @@ export class Index {
     this.pins = new Table(db, 'pins')
     this.inspections = new Table(db, 'inspections')
     this.cursors = new Table(db, 'cursors')
+    this.strangers = new Table(db, 'strangers')
+    this.charges = new Table(db, 'charges')
+    this.places = new Table(db, 'places')
   }
 
   static async open(folder: string, room: Room): Promise<Index> {

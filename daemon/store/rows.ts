@@ -88,4 +88,21 @@ export interface CursorRow {
   /** The first record that was passed over, and what was known at the time. */
   skipped: { index: number; outlook: string } | null
   untrustedBytes: number
+  /** What was known when the record at `next` found no room. Reading waits until that changes. */
+  spent?: string
+  /** How far ahead of `next` the records of trusted namespaces have been read. */
+  picked?: { next: number; outlook: string }
+}
+
+export interface StrangerRow {
+  feed: string
+  cursor: CursorRow
+  savedAt: number
+}
+
+/** What a record of an untrusted namespace took from the quota, and whose feed it came in. */
+export interface ChargeRow {
+  record: string
+  feed: string
+  bytes: number
 }

@@ -25,6 +25,12 @@ export class Table<Row> {
     return this.db.values(this.range(prefix)) as AsyncIterable<Row>
   }
 
+  /** Up to `limit` rows under the prefix, from the one whose next part is `from`. */
+  page(prefix: Key, from: string, limit: number): Promise<Row[]> {
+    const range = { gte: this.path([...prefix, from]), lt: this.range(prefix).lt, limit }
+    return this.db.values(range).all() as Promise<Row[]>
+  }
+
   /** `put` and `delete` only describe a change. `Index.write` makes several at once. */
   put(key: Key, row: Row): Change {
     return { type: 'put', key: this.path(key), value: row }

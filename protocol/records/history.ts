@@ -34,6 +34,10 @@ export class History {
     return this.records.get(id)
   }
 
+  namespaces(): string[] {
+    return [...this.records].flatMap(([id, { type }]) => (type === 'claim' ? [id] : []))
+  }
+
   keysOf(namespace: string): KeyChain | undefined {
     if (!this.chains.has(namespace)) {
       const claim = this.records.get(namespace)

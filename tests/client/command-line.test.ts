@@ -24,6 +24,7 @@ test.each([
   [['daemon']],
   [['team', 'join']],
   [['peers', '--wat']],
+  [['peers', 'wat']],
   [['daemon', 'start', '--port', 'x']],
 ])('wool %j is wrong usage, exit code 2', async (args) => {
   expect(await new Machine().failure(...args)).toMatchObject({ exit: 2 })
@@ -41,6 +42,8 @@ test('a dry run starts nothing and writes nothing', async () => {
     'mirror remove a@1',
     'mirror export a.wool',
     'backup a.wool',
+    'peers block 192.0.2.7',
+    'peers unblock 192.0.2.7',
   ]) {
     expect(await machine.json(...command.split(' '), '--dry-run')).toMatchObject({ dryRun: true })
   }

@@ -105,21 +105,6 @@ describe('a stranger', () => {
       { size: tarball.length },
     ])
   })
-
-  test('can store only so many claims, and trusting a dropped one by id brings it in', async () => {
-    const machine = await startMachine()
-    const flood = Array.from({ length: 3600 }, (_, i) => newNamespace(`junk${i}`))
-    const stranger = await meetRogue(machine)
-    await stranger.gossip(flood.map(({ claim }) => encodeRecord(claim)))
-    const stored = (await machine.control('namespace.list')).length
-    expect(stored).toBeGreaterThan(3000)
-    expect(stored).toBeLessThan(flood.length)
-    const { name, id } = flood.at(-1)
-    await machine.json('trust', name, id)
-    await expect
-      .poll(() => machine.control('namespace.list'))
-      .toContainEqual(expect.objectContaining({ id, audience: 'public' }))
-  })
 })
 
 describe('a bad peer', () => {
@@ -210,7 +195,7 @@ test('reads a feed whose news came in one batch with other messages', async () =
   const machine = await startMachine()
   const stranger = await meetRogue(machine)
   const { id, claim } = newNamespace('batched')
-  await stranger.feed.append(encodeRecord(claim))
+  stranger.feed.push(encodeRecord(claim))
   stranger.link.mux.cork()
   const answers = [stranger.ask('head', { feed: 'public', length: 1 }), stranger.ask('locate', [])]
   stranger.link.mux.uncork()

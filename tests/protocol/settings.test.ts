@@ -15,6 +15,12 @@ test('a size may be written as people and du write it', () => {
   for (const text of ['', '-1', 'GB', '1,5GB', '5 PB']) expect(() => size(text)).toThrow(/max-size/)
 })
 
+test('an upload cap is off, or a size that a chunk can get through', () => {
+  const cap = (text) => parseSetting('maxUpload', text, '--max-upload')
+  expect(['off', '100kB', '2MiB', '2 MB/s'].map(cap)).toEqual(['off', 1e5, 2 ** 21, 2e6])
+  for (const text of ['0', '99kB', 'fast']) expect(() => cap(text)).toThrow(/max-upload/)
+})
+
 test("variables are replaced by npm's and yarn's rules", () => {
   const env = { SET: 'a$&', EMPTY: '' }
   const text = ['SET', 'NO?', 'NO-b', 'EMPTY-c', 'EMPTY:-d', 'NO'].map((v) => `\${${v}}`).join()

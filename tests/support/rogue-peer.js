@@ -1,10 +1,13 @@
 import { once } from 'node:events'
-import { createServer } from 'node:net'
+import { connect, createServer } from 'node:net'
 import SecretStream from '@hyperswarm/secret-stream'
 import Corestore from 'corestore'
 import Protomux from 'protomux'
 import ProtomuxRPC from 'protomux-rpc'
-import { feedManifest } from '../../dist/daemon/gossip/feeds.js'
+import { topicOf } from '../../dist/daemon/gossip/places.js'
+import { encodeId } from '../../dist/protocol/ids.js'
+import { LIMITS } from '../../dist/protocol/limits.js'
+import { namespaceOf } from '../../dist/protocol/records/verdict.js'
 import { parseTeamCode, proveMembership } from '../../dist/protocol/team.js'
 import { CHUNK_BYTES } from '../../dist/protocol/wire.js'
 
@@ -19,23 +22,46 @@ export class RoguePeer {
   /** Overrides for how it answers. */
   answers = {}
   links = new Set()
+  /** The blocks of its public feed. */
+  feed = []
+  #topics = []
+  #keyPair = SecretStream.keyPair()
+  #store
 
-  /** With `code` it is a teammate. Daemons reach it by `--peer`. */
-  static async listen(folder, { code, host = '127.0.0.1', port = 0, versions = [1] } = {}) {
-    const rogue = new RoguePeer()
-    rogue.store = new Corestore(folder)
-    rogue.keyPair = await rogue.store.createKeyPair('identity')
-    rogue.feed = rogue.store.get({
-      manifest: feedManifest(rogue.keyPair.publicKey, null),
-      keyPair: rogue.keyPair,
+  /** With `code` it is a teammate. `folder` is needed only to replicate a core. */
+  constructor({ folder, code, versions = [1] } = {}) {
+    Object.assign(this, { folder, team: code && parseTeamCode(code), versions })
+  }
+
+  get id() {
+    return encodeId(this.#keyPair.publicKey)
+  }
+
+  get store() {
+    this.#store ??= new Corestore(this.folder)
+    return this.#store
+  }
+
+  /** Daemons reach it by `--peer`. */
+  static async listen(folder, { host = '127.0.0.1', port = 0, ...options } = {}) {
+    const rogue = new RoguePeer({ folder, ...options })
+    rogue.server = createServer(async (socket) => {
+      const link = await rogue.#meet(socket, false)
+      if (link) await rogue.#announce(link)
     })
-    await rogue.feed.ready()
-    rogue.server = createServer((socket) =>
-      rogue.#accept(socket, code && parseTeamCode(code), versions),
-    )
     await once(rogue.server.listen(port, host), 'listening')
     rogue.peerPort = rogue.server.address().port
     return rogue
+  }
+
+  /** Dials a daemon, from any loopback address. Resolves once it has been greeted or turned away. */
+  async dial({ peerPort }, localAddress = '127.0.0.1') {
+    const link = await this.#meet(
+      connect({ host: '127.0.0.1', port: peerPort, localAddress }),
+      true,
+    )
+    if (link) void this.#announce(link)
+    return link
   }
 
   get link() {
@@ -47,9 +73,12 @@ export class RoguePeer {
     return method === 'read' ? answer : JSON.parse(answer)
   }
 
-  /** Appends blocks to its feed, and resolves once the daemon has read them or hung up. */
+  /**
+   * Appends blocks to its feed, and resolves once the daemon has read them, or hung up. Of
+   * more than 64 it has then read only what it trusts.
+  . */
   async gossip(blocks) {
-    await this.feed.append(blocks)
+    for (const block of blocks) this.feed.push(block)
     if (this.link) await this.#announce(this.link)
   }
 
@@ -63,13 +92,14 @@ export class RoguePeer {
   }
 
   async close() {
-    this.server.close()
+    this.server?.close()
     for (const { stream } of this.links) stream.destroy()
-    await this.store.close()
+    await this.#store?.close()
   }
 
-  async #accept(socket, team, versions) {
-    const stream = new SecretStream(false, socket, { keyPair: this.keyPair })
+  async #meet(socket, isInitiator) {
+    const { team, versions } = this
+    const stream = new SecretStream(isInitiator, socket.setNoDelay(), { keyPair: this.#keyPair })
     stream.on('error', () => {})
     if (!(await stream.opened)) return
     stream.setKeepAlive(2000)
@@ -88,14 +118,13 @@ export class RoguePeer {
         return Buffer.isBuffer(answer) ? answer : Buffer.from(JSON.stringify(answer))
       })
     }
-    this.feed.replicate(mux)
     const proof = team ? proveMembership(team, stream) : null
     await rpc.request('hello', Buffer.from(JSON.stringify({ proof }))).catch(() => {})
     if (stream.destroyed) return
     this.links.add(link)
     stream.on('close', () => this.links.delete(link))
     if (team) rpc.event('head', Buffer.from(JSON.stringify({ feed: 'team', length: 0 })))
-    await this.#announce(link)
+    return link
   }
 
   #announce({ rpc }) {
@@ -103,11 +132,32 @@ export class RoguePeer {
     return rpc.request('head', Buffer.from(JSON.stringify(head))).catch(() => {})
   }
 
+  page({ from, count, topics }) {
+    const records = []
+    let [next, bytes] = [from, 0]
+    for (; next < this.feed.length && records.length < count; next++) {
+      if (topics && !topics.includes(this.#topicAt(next))) continue
+      bytes += this.feed[next].length
+      if (bytes > LIMITS.recordBytes && records.length > 0) break
+      records.push(this.feed[next].toString())
+    }
+    return { records, next }
+  }
+
+  #topicAt(place) {
+    if (this.#topics[place] === undefined) {
+      const { body } = JSON.parse(this.feed[place])
+      this.#topics[place] = body ? topicOf(namespaceOf(body)) : null
+    }
+    return this.#topics[place]
+  }
+
   #usualAnswers() {
     const offer = (bytes) => (bytes ? { size: bytes.length, restricted: false, drive: null } : null)
     return {
       hello: () => null,
       head: () => null,
+      records: (question) => this.page(question),
       locate: (hashes) => hashes.map((sha512) => offer(this.blobs.get(sha512))),
       holdings: ({ names }) => names.map(() => null),
       signed: (hashes) => hashes.map((hash) => this.offers.get(hash) ?? []),

@@ -8,6 +8,14 @@ export async function startRogue(options) {
   return rogue
 }
 
+/** A rogue that has dialled the machine, which needs no restart for it. */
+export async function dialAsRogue(machine, { from, feed = [], answers = {}, ...options } = {}) {
+  const rogue = new RoguePeer({ folder: temporaryFolder(), ...options })
+  onTeardown(() => rogue.close())
+  await Object.assign(rogue, { feed, answers }).dial(machine, from)
+  return rogue
+}
+
 export async function meetRogue(machine, options, upstream = machine.upstream) {
   const rogue = await startRogue(options)
   await machine.restart({ peers: [rogue], upstream })

@@ -1,0 +1,57 @@
+import { Turns } from '../async/turns.ts'
+import type { Peer } from '../network/peer.ts'
+import type { Store } from '../store/store.ts'
+import { feedKey, feedManifest } from './feeds.ts'
+
+const BLOCK_MS = 10_000
+
+/** Our replicas of teammates' team feeds, which hold blocks only while their owner is connected. */
+export class TeamReplicas {
+  private readonly turns = new Turns()
+  private readonly teams = new WeakMap<Peer, Set<string>>()
+
+  constructor(private readonly store: Store) {}
+
+  blocks(peer: Peer, team: string, from: number, length: number): Promise<Buffer[]> {
+    const owner = peer.link.stream.remotePublicKey
+    return this.turns.take(feedKey(owner, team), async () => {
+      const core = this.store.cores.get({ manifest: feedManifest(owner, team), allowFork: false })
+      try {
+        await core.ready()
+        peer.replicate(core, 'gossip')
+        this.forgetLater(peer, team)
+        const get = (_: unknown, i: number): Promise<Buffer | null> =>
+          core.get(from + i, { timeout: BLOCK_MS })
+        return (await Promise.all(Array.from({ length }, get))) as Buffer[]
+      } finally {
+        await core.close()
+      }
+    })
+  }
+
+  private forgetLater(peer: Peer, team: string): void {
+    const teams = this.teams.get(peer) ?? new Set()
+    if (teams.has(team)) return
+    this.teams.set(peer, teams.add(team))
+    // This fails when the daemon is stopping. The next parting clears the blocks instead.
+    peer.closed.then(() => this.forget(peer, team)).catch(() => {})
+  }
+
+  /**
+   * What was worth keeping is in our own feed. Only once the peer has gone, as clearing removes tree
+   * nodes that a proof on its way may count on.
+   */
+  private forget(peer: Peer, team: string): Promise<void> {
+    const owner = peer.link.stream.remotePublicKey
+    return this.turns.take(feedKey(owner, team), async () => {
+      const core = this.store.cores.get({
+        manifest: feedManifest(owner, team),
+        allowFork: false,
+        active: false,
+      })
+      await core.ready()
+      if (core.peers.length === 0) await core.clear(0, core.length)
+      await core.close()
+    })
+  }
+}

@@ -1,0 +1,30 @@
+import { z } from 'zod'
+import { blockTarget } from '../../protocol/blocks.ts'
+import type { PeerOperations } from '../../protocol/control.ts'
+import type { Services } from '../services.ts'
+import { type Handlers, nothing } from './operation.ts'
+
+const input = z.object({ target: blockTarget })
+
+export function peerOperations({ peers }: Services): Handlers<keyof PeerOperations> {
+  const { blocklist } = peers
+  return {
+    'peers.block': {
+      input,
+      async run({ target }) {
+        const before = peers.list()
+        await blocklist.add(target)
+        const blocked = before.filter(({ id, link }) => blocklist.blocks(link.address.host, id))
+        return { dropped: blocked.map(({ id }) => id) }
+      },
+    },
+    'peers.unblock': {
+      input,
+      async run({ target }) {
+        await blocklist.remove(target)
+        return {}
+      },
+    },
+    'peers.blocked': { input: nothing, run: async () => blocklist.list() },
+  }
+}

@@ -1,0 +1,53 @@
+import pLimit, { type LimitFunction } from 'p-limit'
+import type Protomux from 'protomux'
+import { Bell } from '../async/bell.ts'
+import type { FairRate } from '../async/fair-rate.ts'
+import type { Standing } from './stranger-rate.ts'
+
+/** Packages' bytes, and records. Each has its own queue, so neither waits behind the other. */
+export type Lane = 'bulk' | 'gossip'
+
+/** Answers that are made and not yet sent, in each lane. */
+const UNDER_WAY = { teammate: 64, stranger: 4 }
+
+/** Paces the large answers on one connection: to what the peer reads, and to the upload cap. */
+export class Uplink {
+  private readonly slots = new Map<string, LimitFunction>()
+  private readonly drain = new Bell()
+
+  constructor(
+    private readonly peer: Standing & { readonly id: string },
+    private readonly mux: Protomux,
+    private readonly cap: FairRate | undefined,
+  ) {
+    mux.stream.on('drain', () => this.drain.ring()).on('close', () => this.drain.ring())
+  }
+
+  get isCapped(): boolean {
+    return this.cap !== undefined
+  }
+
+  /** Runs `answer` once the peer has read enough of the earlier ones. */
+  inTurn<T>(lane: Lane, answer: () => Promise<T>): Promise<T> {
+    const standing = this.peer.isTeammate ? 'teammate' : 'stranger'
+    const key = `${standing} ${lane}`
+    const slots = this.slots.get(key) ?? pLimit(UNDER_WAY[standing])
+    this.slots.set(key, slots)
+    return slots(async () => {
+      await this.drained()
+      if (!this.peer.isOpen) throw new Error('The peer has gone.')
+      return answer()
+    })
+  }
+
+  async drained(): Promise<void> {
+    while (!this.mux.drained && this.peer.isOpen) await this.drain.next()
+  }
+
+  /** Each teammate has a share of the cap, and all strangers have one between them. */
+  pay(lane: Lane, bytes: number): Promise<void> | undefined {
+    const { peer } = this
+    const party = `${peer.isTeammate ? peer.id : 'strangers'} ${lane}`
+    return this.cap?.take(bytes, party, () => peer.isOpen)
+  }
+}

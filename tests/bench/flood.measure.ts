@@ -1,0 +1,119 @@
+import { readFileSync } from 'node:fs'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { beforeAll, expect, test, vi } from 'vitest'
+import { sizeOnDisk } from '../../daemon/store/compact.ts'
+import { encodeRecord } from '../../protocol/records/codec.ts'
+import { signRecord } from '../../protocol/records/signatures.ts'
+import { startMachine, startTeammate } from '../support/machine.ts'
+import { newNamespace } from '../support/records.ts'
+import { RoguePeer } from '../support/rogue-peer.js'
+import { report, timed } from './figures.ts'
+
+const CLAIMS = 100_000
+const AT_ONCE = 60
+/** Releases go on for this long, and for as long as the flood does. */
+const LEAST_MS = 15_000
+const LONGEST_MS = 180_000
+/** An identity leaves when the daemon has not asked it for records for this long. */
+const IGNORED_MS = 5000
+
+let claims
+
+beforeAll(() => {
+  const { claim, keys } = newNamespace('junk')
+  claims = Array.from({ length: CLAIMS }, (_, i) =>
+    encodeRecord(signRecord({ ...claim.body, name: `junk${i}` }, keys)),
+  )
+})
+
+const megabytes = (bytes) => `${Math.round(bytes / 1e6)} MB`
+const peakBytes = ({ pid }) =>
+  Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) * 1024
+
+/** Each identity offers its share of the claims to every machine. */
+async function flood(machines, identities, signal) {
+  let next = 0
+  const share = CLAIMS / identities
+  const offerInTurn = async () => {
+    while (next < identities && !signal.aborted) {
+      const rogue = new RoguePeer()
+      rogue.feed = claims.slice(share * next, share * ++next)
+      let askedAt = performance.now()
+      let unread = machines.length
+      rogue.answers.records = (question) => {
+        askedAt = performance.now()
+        const page = rogue.page(question)
+        if (!question.topics && page.next === share) unread--
+        return page
+      }
+      await Promise.all(machines.map((machine) => rogue.dial(machine)))
+      while (unread > 0 && performance.now() - askedAt < IGNORED_MS && !signal.aborted)
+        await sleep(100)
+      await sleep(100)
+      await rogue.close()
+    }
+  }
+  await Promise.all(Array.from({ length: AT_ONCE }, offerInTurn))
+  expect(next).toBe(identities)
+}
+
+/** From the moment that a release was signed until the machine has served its tarball. */
+async function delayOf(publisher, receiver, namespace, version) {
+  const publishing = publisher.publish({ name: `@${namespace}/pad`, version })
+  const path = `/@${namespace}/pad/-/pad-${version}.tgz`
+  const isServed = async () => (await receiver.get(path)).status === 200
+  await vi.waitUntil(isServed, { timeout: 60_000, interval: 20 })
+  const servedAt = Date.now()
+  await publishing
+  const { time } = (await publisher.get(`/@${namespace}/pad`)).json
+  return servedAt - Date.parse(time[version])
+}
+
+test.runIf(process.platform === 'linux').each([
+  ['no flood', 0],
+  ['one identity', 1],
+  ['1,000 identities', 1000],
+])('100,000 junk claims: %s', async (what, identities) => {
+  const publisher = await startMachine()
+  const receiver = await startTeammate(publisher)
+  const delays = { team: [], public: [] }
+  for (const audience of Object.keys(delays))
+    await publisher.json('namespace', 'create', `${audience}s`, `--${audience}`)
+
+  let isFlooding = true
+  const start = performance.now()
+  const flooding = flood([publisher, receiver], identities, AbortSignal.timeout(LONGEST_MS))
+  const floodMs = timed(() => flooding).finally(() => {
+    isFlooding = false
+  })
+  let disk = 0
+  let version
+  for (let i = 0; isFlooding || performance.now() - start < LEAST_MS; i++) {
+    version = `1.0.${i}`
+    for (const [audience, samples] of Object.entries(delays)) {
+      samples.push(await delayOf(publisher, receiver, `${audience}s`, version))
+      disk = Math.max(disk, await sizeOnDisk(receiver.home))
+    }
+  }
+  let listed
+  const listMs = await timed(async () => {
+    listed = (await receiver.control('namespace.list')).length
+  })
+  console.log(
+    `${what}: over in ${Math.round((await floodMs) / 1000)} s, peak ${megabytes(peakBytes(receiver))} resident, ` +
+      `peak ${megabytes(disk)} on disk, ${receiver.log().length} log lines, ` +
+      `${listed} namespaces listed in ${Math.round(listMs)} ms`,
+  )
+  for (const [audience, samples] of Object.entries(delays))
+    report(`${what}: a ${audience} release arrives`, samples)
+
+  const newcomer = await startMachine({ peers: [publisher] })
+  const team = await publisher.control('team.show')
+  const isServed = async () =>
+    (await newcomer.get(`/@publics/pad/-/pad-${version}.tgz`)).status === 200
+  const joinMs = await timed(async () => {
+    await newcomer.control('team.join', team)
+    await vi.waitUntil(isServed, { timeout: 60_000, interval: 20 })
+  })
+  console.log(`${what}: a newcomer has the last public release in ${Math.round(joinMs)} ms`)
+})

@@ -1,0 +1,232 @@
+import { randomBytes } from 'node:crypto'
+import { once } from 'node:events'
+import { connect } from 'node:net'
+import SecretStream from '@hyperswarm/secret-stream'
+import { beforeAll, describe, expect, test } from 'vitest'
+import { homeFileEntries } from '../../client/bundles/home-files.ts'
+import { homeAt } from '../../protocol/home.ts'
+import { KiB, LIMITS, MiB } from '../../protocol/limits.ts'
+import { CHUNK_BYTES } from '../../protocol/wire.ts'
+import { startMachine, startTeammate } from '../support/machine.ts'
+import { dialAsRogue } from '../support/rogue.ts'
+import { onTeardown } from '../support/teardown.ts'
+
+/** Only Linux answers to all of 127.0.0.0/8, which stands in for other hosts here. */
+const hasManyHosts = process.platform === 'linux'
+const UPLOAD = MiB
+
+let machine, team, release
+
+const times = (length, make) => Array.from({ length }, (_, i) => make(i))
+const reasons = () => machine.log().map(({ reason }) => reason)
+
+/** What a rate lets through from now on, which holds however slow the machine is. */
+function allowance(perSecond, burst = perSecond) {
+  const start = performance.now()
+  return () => burst + (perSecond * (performance.now() - start)) / 1000
+}
+
+function openSocket(localAddress) {
+  const socket = connect({ host: '127.0.0.1', port: machine.peerPort, localAddress })
+  onTeardown(() => void socket.destroy())
+  return socket.on('error', () => {})
+}
+
+/** The rogue's replica of the release's metadata, and hypercore's view of the daemon on it. */
+async function replicateMetadata(rogue) {
+  await rogue.firstBlock(release.drive)
+  const core = rogue.store.get({ key: release.drive })
+  await core.ready()
+  return core.peers[0]
+}
+
+beforeAll(async () => {
+  machine = await startMachine({ flags: ['--max-upload', '1MiB'] })
+  team = await machine.control('team.create')
+  await machine.json('namespace', 'create', 'acme', '--public')
+  const { integrity } = await machine.publish(
+    { name: '@acme/big', version: '1.0.0' },
+    { data: randomBytes(1.5 * MiB) },
+  )
+  const sha512 = Buffer.from(integrity.slice(7), 'base64').toString('hex')
+  const rogue = await dialAsRogue(machine)
+  const [{ drive, size }] = await rogue.ask('locate', [sha512])
+  release = { sha512, size, drive: Buffer.from(drive, 'hex') }
+  await rogue.close()
+})
+
+describe('the upload cap', () => {
+  test('holds for all askers together, while questions and gossip go ahead of the queue', async () => {
+    const askers = [await dialAsRogue(machine, team), await dialAsRogue(machine)]
+    const allowed = allowance(UPLOAD, CHUNK_BYTES + UPLOAD / 20)
+    let bytes = 0
+    const read = async (asker, chunk) => {
+      const { length } = await asker.ask('read', { sha512: release.sha512, chunk })
+      bytes += length
+    }
+    const reads = Promise.all(askers.flatMap((asker) => times(6, (chunk) => read(asker, chunk))))
+    const others = askers.flatMap((asker) => [
+      asker.ask('locate', [release.sha512]),
+      asker.ask('records', { from: 0, count: 2, topics: null }),
+    ])
+    await Promise.all(others)
+    expect(bytes).toBeLessThan(6 * CHUNK_BYTES)
+    await reads
+    expect(bytes).toBe(12 * CHUNK_BYTES)
+    expect(bytes).toBeLessThanOrEqual(allowed())
+  })
+
+  test('holds for a drive that is replicated', async () => {
+    const teammate = await startTeammate(machine)
+    await expect.poll(() => teammate.versions('@acme/big')).toEqual(['1.0.0'])
+    const allowed = allowance(UPLOAD, CHUNK_BYTES + UPLOAD / 20)
+    const { bytes } = await teammate.get('/@acme/big/-/big-1.0.0.tgz')
+    expect(bytes.length).toBeLessThanOrEqual(allowed())
+    expect(bytes.length).toBe(release.size)
+    const rogue = await dialAsRogue(teammate, team)
+    expect(await rogue.ask('locate', [release.sha512])).toMatchObject([
+      { drive: release.drive.toString('hex') },
+    ])
+  })
+})
+
+describe('strangers', () => {
+  test('share one rate of messages, be they unknown questions or channels', async () => {
+    const strangers = await Promise.all(times(4, () => dialAsRogue(machine)))
+    const allowed = allowance(LIMITS.strangerMessagesPerSecond.all)
+    const pester = async (stranger) => {
+      const { rpc, mux } = stranger.link
+      for (let i = 0; i < 2500; i++) rpc.event('nonsense', Buffer.alloc(0))
+      for (let i = 0; i < 300; i++)
+        mux.createChannel({ protocol: 'hypercore/alpha', id: randomBytes(32) }).open()
+      await stranger.ask('locate', [])
+    }
+    await Promise.all(strangers.map(pester))
+    // Each connection starts with a few messages in hand.
+    expect(4 * (2800 - 8)).toBeLessThanOrEqual(allowed())
+  })
+
+  test('share one rate of questions, in which each hash counts', async () => {
+    const strangers = await Promise.all(times(4, () => dialAsRogue(machine)))
+    const hashes = times(250, () => randomBytes(64).toString('hex'))
+    const allowed = allowance(LIMITS.strangerQuestionsPerSecond.all)
+    const asked = strangers.flatMap((stranger) => times(7, () => stranger.ask('locate', hashes)))
+    expect((await Promise.all(asked)).flat().length).toBeLessThanOrEqual(allowed())
+  })
+
+  test('share one rate of records', async () => {
+    const strangers = await Promise.all(times(4, () => dialAsRogue(machine)))
+    const allowed = allowance(LIMITS.strangerRecordsPerSecond.all)
+    const feed = times(64, () => Buffer.from('{"format":2}'))
+    const gossip = async (stranger) => {
+      for (let i = 0; i < 14; i++) await stranger.gossip(feed)
+    }
+    await Promise.all(strangers.map(gossip))
+    expect(4 * 14 * 64).toBeLessThanOrEqual(allowed())
+  })
+
+  test('cannot fill memory with messages that they never finish', async () => {
+    const strangers = await Promise.all(times(6, () => dialAsRogue(machine)))
+    const unfinished = Buffer.alloc(15 * MiB, 0xff)
+    for (const { link } of strangers) link.stream.rawStream.write(unfinished)
+    const most = Math.floor(LIMITS.strangerUnfinishedBytes / unfinished.length)
+    await expect.poll(() => reasons().filter((r) => /unfinished/.test(r))).toHaveLength(6 - most)
+  })
+})
+
+describe('a stranger is dropped', () => {
+  test('for a batch of too many messages', async () => {
+    const { link } = await dialAsRogue(machine)
+    link.mux.cork()
+    for (let i = 0; i <= LIMITS.messagesPerFrame; i++) link.rpc.event('nonsense', Buffer.alloc(0))
+    link.mux.uncork()
+    await expect.poll(reasons).toContain('it sent too large a batch')
+  })
+
+  test('for claiming more blocks than any core has', async () => {
+    const daemon = await replicateMetadata(await dialAsRogue(machine))
+    daemon.wireRange.send({ drop: false, start: 1, length: 2 ** 32 })
+    await expect.poll(reasons).toContain('it claims to hold too many blocks')
+  })
+
+  test('for piling up requests for blocks', async () => {
+    const daemon = await replicateMetadata(await dialAsRogue(machine))
+    for (let id = 100; id < 4 * LIMITS.openBlockRequests; id++)
+      daemon.wireRequest.send({ id, fork: 0, block: { index: 1, nodes: 0 } })
+    await expect.poll(reasons).toContain('it has too many requests for blocks open')
+  })
+
+  test('for a handshake that is too long to be one', async () => {
+    const socket = openSocket()
+    const pieces = times(200, () => Buffer.alloc(64 * KiB, 0xff))
+    const written = pieces.map((piece) => new Promise((done) => socket.write(piece, done)))
+    expect((await Promise.all(written)).at(-1)).toBeInstanceOf(Error)
+  })
+})
+
+describe('wool peers block', () => {
+  test('cuts off an id, even a teammate, across restarts and backups, until it is unblocked', async () => {
+    const rogue = await dialAsRogue(machine, team)
+    expect(await machine.json('peers')).toMatchObject([{ id: rogue.id, team: true }])
+    expect(await machine.json('peers', 'block', rogue.id)).toMatchObject({ dropped: [rogue.id] })
+    await expect.poll(() => rogue.link).toBeUndefined()
+    await machine.restart()
+    expect(await machine.json('peers', 'blocked')).toEqual([rogue.id])
+    expect(await rogue.dial(machine)).toBeUndefined()
+    const backedUp = []
+    for await (const { header } of homeFileEntries(homeAt(machine.home))) backedUp.push(header.path)
+    expect(backedUp).toContain('blocks.json')
+
+    await machine.json('peers', 'unblock', rogue.id)
+    await rogue.dial(machine)
+    expect(await machine.peerIds()).toEqual([rogue.id])
+    expect(await machine.failure('peers', 'unblock', rogue.id)).toMatchObject({
+      code: 'NOT_FOUND',
+      command: 'wool peers blocked',
+    })
+  })
+
+  test.runIf(hasManyHosts)('keeps out every identity at an address, and no other', async () => {
+    const from = '127.0.0.9'
+    const [, neighbour] = [await dialAsRogue(machine, { from }), await dialAsRogue(machine)]
+    await machine.control('peers.block', { target: from })
+    await dialAsRogue(machine, { from })
+    expect(await machine.peerIds()).toEqual([neighbour.id])
+  })
+})
+
+describe('a crowd of strangers', () => {
+  test('that stalls in the handshake, or before hello, does not keep a teammate out', async () => {
+    const slots = LIMITS.pendingHandshakes
+    const mute = times(slots, () => new SecretStream(true, openSocket()).on('error', () => {}))
+    await Promise.all(mute.map((stream) => stream.opened))
+    await Promise.all(times(slots, () => once(openSocket(), 'connect')))
+    const teammate = await dialAsRogue(machine, team)
+    expect(await machine.peerIds()).toEqual([teammate.id])
+  })
+
+  test.runIf(hasManyHosts)(
+    'that takes every connection keeps out neither a teammate nor another host',
+    async () => {
+      for (let i = 0; i < LIMITS.strangerConnections + 4; i++) await dialAsRogue(machine)
+      const teammate = await dialAsRogue(machine, team)
+      const neighbour = await dialAsRogue(machine, { from: '127.0.0.2' })
+      const ids = await machine.peerIds()
+      expect(ids).toEqual(expect.arrayContaining([teammate.id, neighbour.id]))
+      expect(ids).toHaveLength(LIMITS.strangerConnections + 1)
+    },
+  )
+
+  test('gets only so many lines of the log, and takes none from a teammate', async () => {
+    const before = machine.log().length
+    const lines = allowance(LIMITS.strangerLogLinesPerMinute / 60, LIMITS.strangerLogLinesPerMinute)
+    for (let i = 0; i < 80; i++) await (await dialAsRogue(machine)).close()
+    const teammate = await dialAsRogue(machine, team)
+    await expect.poll(() => machine.log().map(({ peer }) => peer)).toContain(teammate.id)
+    const aboutStrangers = machine
+      .log()
+      .slice(before)
+      .filter(({ team }) => team === false)
+    expect(aboutStrangers.length).toBeLessThanOrEqual(lines())
+  })
+})
