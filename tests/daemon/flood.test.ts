@@ -83,26 +83,11 @@ test("a teammate's release does not wait for the junk that it relays", async () 
   teammate.answers.records = (question) =>
     question.topics ? teammate.page(question) : new Promise(() => {})
   await teammate.gossip(feed)
-  await teammate.gossip([encodeRecord(newRelease(acme, 'pad', '1.0.0').record)])
-  expect(await machine.versions('@acme/pad')).toEqual(['1.0.0'])
+  const { record, tarball } = newRelease(acme, 'pad', '1.0.0')
+  teammate.blobs.set(record.body.tarball.sha512, tarball)
+  await teammate.gossip([encodeRecord(record)])
+  expect((await machine.get('/@acme/pad/-/pad-1.0.0.tgz')).bytes).toEqual(tarball)
   expect(await heard('relayed')).toBe(0)
-})
-
-test('all strangers together can store only so much, and what is trusted still gets through', async () => {
-  const namespaces = junk('many', 17)
-  const feeds = namespaces.map((ns) => [...claimsOf([ns]), ...bulkyReleases(ns, 10)])
-  const strangers = await Promise.all(feeds.map(() => dialAsRogue(machine)))
-  await Promise.all(strangers.map((stranger, i) => stranger.gossip(feeds[i])))
-  const stored = (await Promise.all(namespaces.map(releases))).flat().length * feeds[0][1].length
-  expect(stored).toBeLessThanOrEqual(LIMITS.untrustedBytes - LIMITS.untrustedBytesPerStranger)
-  expect(stored).toBeGreaterThan(0.8 * LIMITS.untrustedBytes)
-
-  const [late, wanted] = junk('late', 2)
-  await trust(wanted)
-  const release = encodeRecord(newRelease(wanted, 'pad', '1.0.0').record)
-  const feed = [...claimsOf([late]), ...bulkyReleases(late, 2), ...claimsOf([wanted]), release]
-  await (await dialAsRogue(machine)).gossip(feed)
-  expect([await releases(late), await releases(wanted)]).toEqual([[], ['1.0.0']])
 })
 
 test("a newcomer to a flooded team gets a public release, and no stranger can ask for a team's records", async () => {
@@ -125,6 +110,23 @@ test("a newcomer to a flooded team gets a public release, and no stranger can as
   await stranger.gossip([])
   expect(JSON.stringify(stranger.asked)).toContain(topics[0])
   expect(JSON.stringify(stranger.asked)).not.toContain(topics[1])
+})
+
+test('all strangers together can store only so much, and what is trusted still gets through', async () => {
+  const namespaces = junk('many', 17)
+  const feeds = namespaces.map((ns) => [...claimsOf([ns]), ...bulkyReleases(ns, 10)])
+  const strangers = await Promise.all(feeds.map(() => dialAsRogue(machine)))
+  await Promise.all(strangers.map((stranger, i) => stranger.gossip(feeds[i])))
+  const stored = (await Promise.all(namespaces.map(releases))).flat().length * feeds[0][1].length
+  expect(stored).toBeLessThanOrEqual(LIMITS.untrustedBytes - LIMITS.untrustedBytesPerStranger)
+  expect(stored).toBeGreaterThan(0.8 * LIMITS.untrustedBytes)
+
+  const [late, wanted] = junk('late', 2)
+  await trust(wanted)
+  const release = encodeRecord(newRelease(wanted, 'pad', '1.0.0').record)
+  const feed = [...claimsOf([late]), ...bulkyReleases(late, 2), ...claimsOf([wanted]), release]
+  await (await dialAsRogue(machine)).gossip(feed)
+  expect([await releases(late), await releases(wanted)]).toEqual([[], ['1.0.0']])
 })
 
 /** Of about 200 kB each, so that ten fit in a stranger's quota and eleven do not. */

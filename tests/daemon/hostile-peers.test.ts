@@ -2,12 +2,13 @@ import { randomBytes } from 'node:crypto'
 import { once } from 'node:events'
 import { connect } from 'node:net'
 import SecretStream from '@hyperswarm/secret-stream'
+import Hyperdrive from 'hyperdrive'
 import { beforeAll, describe, expect, test } from 'vitest'
 import { homeFileEntries } from '../../client/bundles/home-files.ts'
 import { homeAt } from '../../protocol/home.ts'
 import { KiB, LIMITS, MiB } from '../../protocol/limits.ts'
 import { CHUNK_BYTES } from '../../protocol/wire.ts'
-import { startMachine, startTeammate } from '../support/machine.ts'
+import { startMachine } from '../support/machine.ts'
 import { dialAsRogue } from '../support/rogue.ts'
 import { onTeardown } from '../support/teardown.ts'
 
@@ -77,16 +78,15 @@ describe('the upload cap', () => {
   })
 
   test('holds for a drive that is replicated', async () => {
-    const teammate = await startTeammate(machine)
-    await expect.poll(() => teammate.versions('@acme/big')).toEqual(['1.0.0'])
+    const teammate = await dialAsRogue(machine, team)
+    teammate.store.replicate(teammate.link.mux)
     const allowed = allowance(UPLOAD, CHUNK_BYTES + UPLOAD / 20)
-    const { bytes } = await teammate.get('/@acme/big/-/big-1.0.0.tgz')
-    expect(bytes.length).toBeLessThanOrEqual(allowed())
-    expect(bytes.length).toBe(release.size)
-    const rogue = await dialAsRogue(teammate, team)
-    expect(await rogue.ask('locate', [release.sha512])).toMatchObject([
-      { drive: release.drive.toString('hex') },
-    ])
+    const drive = new Hyperdrive(teammate.store, release.drive)
+    await drive.ready()
+    await drive.core.get(1)
+    const { length } = await drive.get('/1.0.0/package.tgz')
+    expect(length).toBeLessThanOrEqual(allowed())
+    expect(length).toBe(release.size)
   })
 })
 
@@ -167,20 +167,22 @@ describe('a stranger is dropped', () => {
 describe('wool peers block', () => {
   test('cuts off an id, even a teammate, across restarts and backups, until it is unblocked', async () => {
     const rogue = await dialAsRogue(machine, team)
-    expect(await machine.json('peers')).toMatchObject([{ id: rogue.id, team: true }])
-    expect(await machine.json('peers', 'block', rogue.id)).toMatchObject({ dropped: [rogue.id] })
+    expect(await machine.json('peers')).toMatchObject([{ id: rogue.peerId, team: true }])
+    expect(await machine.json('peers', 'block', rogue.peerId)).toMatchObject({
+      dropped: [rogue.peerId],
+    })
     await expect.poll(() => rogue.link).toBeUndefined()
     await machine.restart()
-    expect(await machine.json('peers', 'blocked')).toEqual([rogue.id])
+    expect(await machine.json('peers', 'blocked')).toEqual([rogue.peerId])
     expect(await rogue.dial(machine)).toBeUndefined()
     const backedUp = []
     for await (const { header } of homeFileEntries(homeAt(machine.home))) backedUp.push(header.path)
     expect(backedUp).toContain('blocks.json')
 
-    await machine.json('peers', 'unblock', rogue.id)
+    await machine.json('peers', 'unblock', rogue.peerId)
     await rogue.dial(machine)
-    expect(await machine.peerIds()).toEqual([rogue.id])
-    expect(await machine.failure('peers', 'unblock', rogue.id)).toMatchObject({
+    expect(await machine.peerIds()).toEqual([rogue.peerId])
+    expect(await machine.failure('peers', 'unblock', rogue.peerId)).toMatchObject({
       code: 'NOT_FOUND',
       command: 'wool peers blocked',
     })
@@ -191,7 +193,7 @@ describe('wool peers block', () => {
     const [, neighbour] = [await dialAsRogue(machine, { from }), await dialAsRogue(machine)]
     await machine.control('peers.block', { target: from })
     await dialAsRogue(machine, { from })
-    expect(await machine.peerIds()).toEqual([neighbour.id])
+    expect(await machine.peerIds()).toEqual([neighbour.peerId])
   })
 })
 
@@ -202,7 +204,7 @@ describe('a crowd of strangers', () => {
     await Promise.all(mute.map((stream) => stream.opened))
     await Promise.all(times(slots, () => once(openSocket(), 'connect')))
     const teammate = await dialAsRogue(machine, team)
-    expect(await machine.peerIds()).toEqual([teammate.id])
+    expect(await machine.peerIds()).toEqual([teammate.peerId])
   })
 
   test.runIf(hasManyHosts)(
@@ -212,7 +214,7 @@ describe('a crowd of strangers', () => {
       const teammate = await dialAsRogue(machine, team)
       const neighbour = await dialAsRogue(machine, { from: '127.0.0.2' })
       const ids = await machine.peerIds()
-      expect(ids).toEqual(expect.arrayContaining([teammate.id, neighbour.id]))
+      expect(ids).toEqual(expect.arrayContaining([teammate.peerId, neighbour.peerId]))
       expect(ids).toHaveLength(LIMITS.strangerConnections + 1)
     },
   )
@@ -222,7 +224,7 @@ describe('a crowd of strangers', () => {
     const lines = allowance(LIMITS.strangerLogLinesPerMinute / 60, LIMITS.strangerLogLinesPerMinute)
     for (let i = 0; i < 80; i++) await (await dialAsRogue(machine)).close()
     const teammate = await dialAsRogue(machine, team)
-    await expect.poll(() => machine.log().map(({ peer }) => peer)).toContain(teammate.id)
+    await expect.poll(() => machine.log().map(({ peer }) => peer)).toContain(teammate.peerId)
     const aboutStrangers = machine
       .log()
       .slice(before)

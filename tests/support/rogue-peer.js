@@ -33,7 +33,7 @@ export class RoguePeer {
     Object.assign(this, { folder, team: code && parseTeamCode(code), versions })
   }
 
-  get id() {
+  get peerId() {
     return encodeId(this.#keyPair.publicKey)
   }
 
