@@ -39,6 +39,7 @@ export class FeedReader {
   private readonly rate = new StrangerRate(LIMITS.strangerRecordsPerSecond)
   /** The length that each public feed is being read up to in the background. */
   private readonly backlogs = new WeakMap<Peer, number>()
+  private restUntil = 0
 
   private constructor(
     private readonly ledger: Ledger,
@@ -87,8 +88,10 @@ export class FeedReader {
   private advance(source: Source, length: number, isUrgent: boolean): Promise<boolean> {
     const { peer, team, feed, cursor } = source
     return this.turns.take(feed, async () => {
+      await this.untrusted.refund()
       const [from, outlook] = [this.position(source), this.outlook(source)]
       if (from >= length || cursor.spent === outlook || !peer.isOpen) return false
+      if (!team && this.untrusted.isSpent) return false
       const count = Math.min(length - from, team ? BATCH.team : BATCH.public)
       const blocks = team
         ? await this.replicas.blocks(peer, team, from, count)
@@ -173,8 +176,22 @@ export class FeedReader {
       }
       return outcomes
     }
-    // All the others queue here, so an urgent batch finds at most one of them ahead at the ledger.
-    return isUrgent ? work() : this.turns.take('unhurried', work)
+    return isUrgent ? work() : this.unhurried(work)
+  }
+
+  /**
+   * One at a time, so an urgent batch finds at most one ahead of it at the ledger. Each is followed
+   * by a rest as long as itself, which leaves half of the time free on a machine of any speed.
+   */
+  private unhurried<T>(work: () => Promise<T>): Promise<T> {
+    return this.turns.take('unhurried', async () => {
+      const rest = this.restUntil - performance.now()
+      if (rest > 0) await sleep(rest)
+      const start = performance.now()
+      const result = await work()
+      this.restUntil = 2 * performance.now() - start
+      return result
+    })
   }
 
   /** Records of trusted namespaces are never counted, so no flood can crowd them out. */

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache'
 import { recordId } from '../../protocol/records/codec.ts'
 import { History } from '../../protocol/records/history.ts'
-import type { Body, Signer } from '../../protocol/records/schema.ts'
+import type { Authored, Body, Keys } from '../../protocol/records/schema.ts'
 import { namespaceOf } from '../../protocol/records/verdict.ts'
 import type { Index } from '../store/index-db.ts'
 
@@ -49,13 +49,17 @@ export class Histories {
     return (await this.index.claims.get(id)) ?? this.index.cited.get(id)
   }
 
-  /** Whether its signer could once sign for its author, and no longer can. */
-  async isRevoked({ authority, signer }: { authority: string; signer: Signer }): Promise<boolean> {
-    const cited = await this.find(authority)
+  /** Whether a revoked device signed it, and nothing keeps it. */
+  async isVoid(body: Authored | Keys): Promise<boolean> {
+    const cited = await this.find(body.authority)
     const author = cited && namespaceOf(cited)
     // No package has this name, so its history is the keys alone.
     const chain = author && (await this.of(author, '-')).keysOf(author)
-    return !!chain && !chain.authorityFor(signer)
+    return (
+      !!chain &&
+      !chain.authorityFor(body.signer) &&
+      (body.type === 'keys' || !chain.upholds(body, recordId(body)))
+    )
   }
 
   async acquiredBy(namespace: string): Promise<{ namespace: string; package: string }[]> {

@@ -149,7 +149,7 @@ export class Ledger {
   private async served(body: Body): Promise<string[]> {
     const namespace = namespaceOf(body)
     if (!('authority' in body)) return [namespace]
-    if ('signer' in body && (await this.histories.isRevoked(body))) return []
+    if ('signer' in body && (await this.histories.isVoid(body))) return []
     // The keys of a package's new owner matter to those who trust the namespace that it is in.
     const acquired = 'signers' in body ? await this.histories.acquiredBy(namespace) : []
     return [namespace, ...acquired.map((one) => one.namespace)]

@@ -33,6 +33,11 @@ export class UntrustedQuota {
     return new UntrustedQuota(index, trust, cursors, total)
   }
 
+  /** Not even the smallest record would fit, from anyone. */
+  get isSpent(): boolean {
+    return this.total + LIMITS.leastRecordCharge > LIMITS.untrustedBytes
+  }
+
   /** False, and nothing is charged, if the record does not fit. */
   charge(body: Body, size: number, { feed, cursor, isTeammate }: Payer): boolean {
     const bytes = Math.max(size, LIMITS.leastRecordCharge)

@@ -1,11 +1,14 @@
 import { readFileSync } from 'node:fs'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { beforeAll, expect, test, vi } from 'vitest'
+import { topicOf } from '../../daemon/gossip/places.ts'
 import { sizeOnDisk } from '../../daemon/store/compact.ts'
-import { encodeRecord } from '../../protocol/records/codec.ts'
+import { CONTROL_PATH } from '../../protocol/control.ts'
+import { encodeRecord, recordId } from '../../protocol/records/codec.ts'
 import { signRecord } from '../../protocol/records/signatures.ts'
+import { http } from '../support/http.ts'
 import { startMachine, startTeammate } from '../support/machine.ts'
-import { newNamespace } from '../support/records.ts'
+import { newNamespace, newRelease } from '../support/records.ts'
 import { RoguePeer } from '../support/rogue-peer.js'
 import { report, timed } from './figures.ts'
 
@@ -13,17 +16,19 @@ const CLAIMS = 100_000
 const AT_ONCE = 60
 /** Releases go on for this long, and for as long as the flood does. */
 const LEAST_MS = 15_000
+const RELEASE_GAP_MS = 250
 const LONGEST_MS = 180_000
 /** An identity leaves when the daemon has not asked it for records for this long. */
 const IGNORED_MS = 5000
 
-let claims
+let claims, topics
 
 beforeAll(() => {
   const { claim, keys } = newNamespace('junk')
   claims = Array.from({ length: CLAIMS }, (_, i) =>
     encodeRecord(signRecord({ ...claim.body, name: `junk${i}` }, keys)),
   )
+  topics = claims.map((block) => topicOf(recordId(JSON.parse(block).body)))
 })
 
 const megabytes = (bytes) => `${Math.round(bytes / 1e6)} MB`
@@ -37,6 +42,7 @@ async function flood(machines, identities, signal) {
   const offerInTurn = async () => {
     while (next < identities && !signal.aborted) {
       const rogue = new RoguePeer()
+      rogue.topics = topics.slice(share * next, share * (next + 1))
       rogue.feed = claims.slice(share * next, share * ++next)
       let askedAt = performance.now()
       let unread = machines.length
@@ -57,16 +63,28 @@ async function flood(machines, identities, signal) {
   expect(next).toBe(identities)
 }
 
-/** From the moment that a release was signed until the machine has served its tarball. */
+/**
+ * From handing a tarball to one daemon until the other has served it. It goes by the control API, as
+ * packing and the passphrase would leave time for few releases during a flood.
+ */
 async function delayOf(publisher, receiver, namespace, version) {
-  const publishing = publisher.publish({ name: `@${namespace}/pad`, version })
-  const path = `/@${namespace}/pad/-/pad-${version}.tgz`
-  const isServed = async () => (await receiver.get(path)).status === 200
-  await vi.waitUntil(isServed, { timeout: 60_000, interval: 20 })
-  const servedAt = Date.now()
+  const ref = { namespace: namespace.id, package: 'pad' }
+  const { tarball } = newRelease(namespace, 'pad', version)
+  let publishing
+  const ms = await timed(async () => {
+    const path = `${CONTROL_PATH}release.stage?${new URLSearchParams({ ...ref, version })}`
+    const headers = { authorization: `Bearer ${publisher.token}` }
+    const staged = await http(publisher.url, path, { method: 'POST', headers, body: tarball })
+    const { record } = newRelease(namespace, 'pad', version, { drive: staged.json })
+    publishing = publisher.control('release.publish', { release: record })
+    const isHeard = async () =>
+      (await receiver.get(`/@${namespace.name}/pad/${version}`)).status === 200
+    await vi.waitUntil(isHeard, { timeout: 30_000, interval: 20 })
+    const { bytes } = await receiver.get(`/@${namespace.name}/pad/-/pad-${version}.tgz`)
+    expect(bytes).toEqual(tarball)
+  })
   await publishing
-  const { time } = (await publisher.get(`/@${namespace}/pad`)).json
-  return servedAt - Date.parse(time[version])
+  return ms
 }
 
 test.runIf(process.platform === 'linux').each([
@@ -77,8 +95,12 @@ test.runIf(process.platform === 'linux').each([
   const publisher = await startMachine()
   const receiver = await startTeammate(publisher)
   const delays = { team: [], public: [] }
-  for (const audience of Object.keys(delays))
-    await publisher.json('namespace', 'create', `${audience}s`, `--${audience}`)
+  const namespaces = {
+    team: newNamespace('closed', (await publisher.control('team.show')).id),
+    public: newNamespace('open'),
+  }
+  for (const { claim } of Object.values(namespaces))
+    await publisher.control('namespace.create', { claim })
 
   let isFlooding = true
   const start = performance.now()
@@ -91,8 +113,9 @@ test.runIf(process.platform === 'linux').each([
   for (let i = 0; isFlooding || performance.now() - start < LEAST_MS; i++) {
     version = `1.0.${i}`
     for (const [audience, samples] of Object.entries(delays)) {
-      samples.push(await delayOf(publisher, receiver, `${audience}s`, version))
+      samples.push(await delayOf(publisher, receiver, namespaces[audience], version))
       disk = Math.max(disk, await sizeOnDisk(receiver.home))
+      await sleep(RELEASE_GAP_MS)
     }
   }
   let listed
@@ -110,7 +133,7 @@ test.runIf(process.platform === 'linux').each([
   const newcomer = await startMachine({ peers: [publisher] })
   const team = await publisher.control('team.show')
   const isServed = async () =>
-    (await newcomer.get(`/@publics/pad/-/pad-${version}.tgz`)).status === 200
+    (await newcomer.get(`/@open/pad/-/pad-${version}.tgz`)).status === 200
   const joinMs = await timed(async () => {
     await newcomer.control('team.join', team)
     await vi.waitUntil(isServed, { timeout: 60_000, interval: 20 })

@@ -24,7 +24,10 @@ const heard = async (prefix) =>
 const pagesAskedOf = (rogue) =>
   rogue.asked.filter(({ method, question }) => method === 'records' && !question.topics)
 const trust = ({ name, id }) => machine.control('trust', { name, id })
-const releases = ({ id }) => machine.control('release.versions', { namespace: id, package: 'pad' })
+const releases = async ({ id }) =>
+  (await machine.control('namespace.records', { id, package: 'pad' })).bodies.flatMap(
+    ({ version }) => version ?? [],
+  )
 
 beforeAll(async () => {
   machine = await startMachine()

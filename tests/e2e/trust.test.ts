@@ -133,6 +133,27 @@ describe('a thief', () => {
   })
 })
 
+test('a release records its signed commit, which a peer checks against the listed keys', async () => {
+  const folder = owner.folder({ 'package.json': { name: '@acme/signed', version: '1.0.0' } })
+  const key = join(owner.root, 'id')
+  await owner.succeed(['ssh-keygen', '-q', '-t', 'ed25519', '-N', '', '-f', key])
+  const settings = [
+    'user.name=t',
+    'user.email=t@wool.example',
+    'gpg.format=ssh',
+    `user.signingkey=${key}`,
+  ]
+  const git = (...args) =>
+    owner.succeed(['git', ...settings.flatMap((s) => ['-c', s]), ...args], { cwd: folder })
+  for (const args of [['init'], ['add', '.'], ['commit', '-S', '-m', 'first']]) await git(...args)
+  const id = (await git('rev-parse', 'HEAD')).trim()
+  const { commit } = await owner.json('publish', folder, '--commit')
+  expect(commit).toMatchObject({ id, signature: 'ssh', verified: false })
+  await owner.json('namespace', 'commit-keys', 'acme', `${key}.pub`)
+  const { packages } = await user.json('namespace', 'show', 'acme')
+  expect(packages.at(-1).releases).toMatchObject([{ commit: { id, verified: true } }])
+})
+
 describe("a package's life", () => {
   test('yank, deprecate and archive reach npm clients, and can be taken back', async () => {
     await owner.json('yank', 'acme/lib@1.2.0')
@@ -179,7 +200,9 @@ test('a second claim moves no binding, and wool trust shows both with who vouche
   const { code, problem } = await user.failure('trust', 'acme', '--yes')
   expect(code).toBe('NAME_CLASH')
   expect(problem).toMatch(
-    new RegExp(`${acme.id} +trusted here.*vouched for by bob.*lib\n${squatter.id} +nothing`),
+    new RegExp(
+      `${acme.id} +trusted here.*vouched for by bob.*lib, signed\n${squatter.id} +nothing`,
+    ),
   )
   expect((await user.get(tarball('2.0.0'))).status).toBe(200)
 })
@@ -197,4 +220,13 @@ test('wool team rotate shuts out a former member, and the rest go on with the ne
   await owner.release({ name: '@inner/plan', version: '1.0.0' })
   expect(await user.versions('@inner/plan')).toEqual(['1.0.0'])
   expect((await second.get('/@inner/plan')).status).toBe(404)
+})
+
+test("a newcomer gets a team's package whose new owner is a public namespace", async () => {
+  const { key } = await owner.json('transfer', 'offer', '@inner/plan')
+  await owner.json('transfer', 'accept', key, '--as', 'acme')
+  await owner.publish({ name: '@inner/plan', version: '2.0.0' })
+  await second.stop()
+  const newcomer = await startTeammate(owner)
+  await expect.poll(() => newcomer.versions('@inner/plan')).toEqual(['1.0.0', '2.0.0'])
 })

@@ -13,6 +13,7 @@ import { WoolError } from '../../protocol/error.ts'
 import { decodeId, parseId } from '../../protocol/ids.ts'
 import { inspectTarball } from '../../protocol/inspect-tarball.ts'
 import { parseJsonFile } from '../../protocol/json-text.ts'
+import { parseDeviceCode, parseRecoveryKey, parseTransferKey } from '../../protocol/key-codes.ts'
 import { LIMITS } from '../../protocol/limits.ts'
 import { readLockfile } from '../../protocol/lockfiles/read.ts'
 import { relinkLockfile } from '../../protocol/lockfiles/relink.ts'
@@ -31,7 +32,7 @@ import {
 import { isObject } from '../../protocol/packument/document.ts'
 import { decodeRecord } from '../../protocol/records/codec.ts'
 import { verifySignatures } from '../../protocol/records/signatures.ts'
-import { decodeSecret, encodeSecret } from '../../protocol/secret-code.ts'
+import { encodeSecret } from '../../protocol/secret-code.ts'
 import { parseSetting, SETTING_NAMES } from '../../protocol/settings.ts'
 import { decodeStateFile } from '../../protocol/state-file.ts'
 import { createTeam, parseTeamCode } from '../../protocol/team.ts'
@@ -42,6 +43,8 @@ import { SIGNED_COMMITS } from '../support/commits.ts'
 import { inChunks, withChecksum } from '../support/tar-blocks.ts'
 import * as sample from './samples.ts'
 
+const SEED = Buffer.alloc(32, 7)
+const CODE = ['BAD_CODE', 'NEWER_FORMAT']
 const FILE = ['BAD_FILE', 'NEWER_FORMAT']
 const PACKAGE = ['BAD_PACKAGE', 'BAD_FILE', 'TOO_LARGE']
 const REQUEST = ['BAD_REQUEST', 'BAD_NAME', 'CHANGED_MEANWHILE', 'TOO_LARGE']
@@ -65,11 +68,13 @@ export const DECODERS = [
   ...rows(sample.ANSWERS, (m, a) =>
     row(`the answer to ${m}`, json(a), (b) => decodeAnswer(m, b), WIRE),
   ),
+  row('a recovery key', [encodeSecret('recovery', SEED)], text(parseRecoveryKey), CODE),
+  row('a device code', [encodeSecret('device', Buffer.alloc(96, 7))], text(parseDeviceCode), CODE),
   row(
-    'a recovery code',
-    [encodeSecret('recovery', Buffer.alloc(32, 7))],
-    text((t) => decodeSecret('recovery', t)),
-    ['NEWER_FORMAT'],
+    'a transference key',
+    [encodeSecret('transfer', Buffer.alloc(96, 7))],
+    text(parseTransferKey),
+    CODE,
   ),
   row('a team code', [createTeam(Buffer.alloc(40, 7)).code], text(parseTeamCode), [
     'BAD_TEAM_CODE',

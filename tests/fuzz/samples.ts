@@ -29,7 +29,23 @@ export const RECORDS = [
   claim,
   newRelease({ name: 'acme', id: ID, keys, signer }, 'a', '1.0.0', { dependencies }).record.body,
   { type: 'keys', ...authored, signers: [signer], commitKeys: ['a'], keep: [ID] },
-  { type: 'deprecate', ...authored, package: 'a', counter: 1, versions: ['1.0.0'], message: 'old' },
+  {
+    type: 'deprecate',
+    ...authored,
+    package: 'a',
+    transfer: null,
+    counter: 1,
+    versions: ['1.0.0'],
+    message: 'old',
+  },
+  {
+    type: 'transfer-offer',
+    ...authored,
+    package: 'a',
+    transfer: ID,
+    transferKey: hex(32),
+    keep: [ID],
+  },
 ].map((body) => encodeRecord(signRecord(body, keys)))
 
 export const QUESTIONS = {
@@ -38,8 +54,12 @@ export const QUESTIONS = {
   locate: [sha512, sha512],
   holdings: { upstream: hex(16), names: ['a', '@b/c'] },
   read: { sha512, chunk: 0 },
+  signed: [hex(32)],
+  records: { from: 0, count: 1, topics: [hex(32)] },
 }
 export const ANSWERS = {
+  signed: [[{ version: '1.0.0', sha512, size: 1, signatures: [{ keyid: 'a', sig: 'AA==' }] }]],
+  records: { records: ['{}'], next: 1 },
   hello: null,
   head: null,
   locate: [{ size: 1, restricted: false, drive: hex(32) }, null],
@@ -132,6 +152,7 @@ export const STATE_FILES = [state, `// a\n${state}`]
 export const SETTINGS = {
   upstream: `${UPSTREAM}a/`,
   share: 'team',
+  maxUpload: '2MB',
   host: '::ffff:127.0.0.1',
   peers: 'a.invalid:1, [::1]:2',
   lan: 'off',

@@ -24,7 +24,8 @@ export class RoguePeer {
   links = new Set()
   /** The blocks of its public feed. */
   feed = []
-  #topics = []
+  /** The topic of each, worked out when it is first needed. */
+  topics = []
   #keyPair = SecretStream.keyPair()
   #store
 
@@ -145,11 +146,11 @@ export class RoguePeer {
   }
 
   #topicAt(place) {
-    if (this.#topics[place] === undefined) {
+    if (this.topics[place] === undefined) {
       const { body } = JSON.parse(this.feed[place])
-      this.#topics[place] = body ? topicOf(namespaceOf(body)) : null
+      this.topics[place] = body ? topicOf(namespaceOf(body)) : null
     }
-    return this.#topics[place]
+    return this.topics[place]
   }
 
   #usualAnswers() {

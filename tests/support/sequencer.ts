@@ -1,6 +1,13 @@
 import { BaseSequencer } from 'vitest/node'
 
-const SLOWEST = ['e2e/clients', 'lan/main-job', 'package/installed', 'client/setup.', 'daemon/disk']
+const SLOWEST = [
+  'e2e/clients',
+  'lan/main-job',
+  'package/installed',
+  'client/setup.',
+  'e2e/trust',
+  'daemon/disk',
+]
 
 /** Starts the slowest files first, so that no worker is left with one of them at the end. */
 export class SlowestFirst extends BaseSequencer {
