@@ -69,7 +69,7 @@ test(
     }
 
     for (let kill = 0; kill < KILLS; kill++) {
-      await publish()
+      await Promise.all([publish(), download()])
       const workers = Promise.all([download, download, download, publish].map(untilKilled))
       // Not a wait for anything: the moment of the crash.
       await sleep(random() * 2000)
@@ -78,7 +78,7 @@ test(
       await machine.start(options)
       expect(wrong).toEqual([])
     }
-    expect(downloads).toBeGreaterThan(KILLS)
+    expect(attempts - acknowledged.size, 'publishes that a kill cut short').toBe(KILLS)
     await expectReleasesOn(machine)
     expect(await machine.json('verify', '--dry-run')).toMatchObject({ damaged: [] })
     // A feed or a drive that had forked could not be read by a peer.
