@@ -51,7 +51,7 @@ export const run: Run<{ team?: boolean; public?: boolean }> = async (
         `Created the ${audience} namespace ${name}, with id ${id}.\nOn this machine, @${name}/* now comes from wool and never from an upstream.`,
         team
           ? 'Teammates trust it already.'
-          : `Teammates trust it already. Anyone else runs:\n\n    wool trust ${name} ${id}`,
+          : `Any peer can see it. A teammate trusts it by itself, and anyone else runs:\n\n    wool trust ${name} ${id}`,
         ...(claims.length > 0
           ? ['Someone else claims this name too, so always pass the id on with it.']
           : []),

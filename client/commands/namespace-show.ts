@@ -2,6 +2,7 @@ import { fingerprintOf } from '../../protocol/commit/commit-key.ts'
 import { verifyCommit } from '../../protocol/commit/verify-commit.ts'
 import { parseId } from '../../protocol/ids.ts'
 import { parseNamespaceName } from '../../protocol/names.ts'
+import { npmNameOf } from '../../protocol/records/authoring.ts'
 import { undisputedReleases } from '../../protocol/records/releases.ts'
 import { deviceName, isSameSigner } from '../../protocol/records/signers.ts'
 import type { Run } from '../command.ts'
@@ -37,6 +38,15 @@ export const run: Run<object> = async (context, { args: [typedName = '', typedId
       .vouchesBy(id)
       .flatMap((v) => (v.withdrawn ? [] : [{ name: v.name, id: v.subject }])),
     packages: await Promise.all(history.packageNames(id).map((base) => viewOf(heard, base))),
+    acquired: history
+      .statementsBy(id)
+      .flatMap(({ body }) =>
+        body.type === 'transfer-accept' &&
+        body.namespace !== id &&
+        history.package(body.namespace, body.package).owner.id === id
+          ? [npmNameOf(history, body)]
+          : [],
+      ),
     dropped: history
       .statementsBy(id)
       .filter(

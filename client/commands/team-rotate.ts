@@ -1,6 +1,7 @@
 import { notInATeam } from '../../protocol/trust-errors.ts'
 import type { Run } from '../command.ts'
 import { needDaemon } from '../control/connect.ts'
+import { confirm } from '../prompts.ts'
 import { withList } from '../report/holdings.ts'
 
 export const run: Run<object> = async (context) => {
@@ -13,6 +14,8 @@ export const run: Run<object> = async (context) => {
     data: {},
     text: 'Would give the team a new code, and shut out every machine until it joins with that.',
     async apply() {
+      if (context.interactive && !context.yes)
+        await confirm('Shut out every teammate until it joins with a new code?')
       const { code } = await daemon.call('team.rotate', {})
       const text =
         `The old code no longer reaches this machine. On each one that stays, run:\n\n    wool team join ${code}\n\n` +

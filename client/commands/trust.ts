@@ -8,6 +8,8 @@ import { daemonUnlessDryRun, needDaemon } from '../control/connect.ts'
 import { confirm } from '../prompts.ts'
 import { describeClaimants } from '../report/namespace.ts'
 
+const MISTYPED_CHARACTERS = 4
+
 export const run: Run<object> = async (context, { args: [typedName = '', typedId] }) => {
   const name = parseNamespaceName(typedName)
   const givenId = typedId === undefined ? undefined : parseId(typedId)
@@ -27,6 +29,7 @@ export const run: Run<object> = async (context, { args: [typedName = '', typedId
   const id =
     givenId ?? (total === 1 && !bound && context.interactive ? claimants[0]?.id : undefined)
   if (!id) throw whichOne(name, claimants, total)
+  refuseNearMiss(name, id, claimants)
 
   return {
     data: { name, id },
@@ -47,6 +50,21 @@ export const run: Run<object> = async (context, { args: [typedName = '', typedId
       return { data: { name, id, trusted: true, heard }, text: lines.filter(Boolean).join('\n') }
     },
   }
+}
+
+/** Ids are hashes, so two that are nearly alike are one id and a slip of the hand. */
+function refuseNearMiss(name: string, id: string, claimants: Claimant[]): void {
+  const differences = (other: string): number =>
+    [...id].filter((char, i) => char !== other[i]).length
+  const meant = claimants.find((one) => one.id !== id && differences(one.id) <= MISTYPED_CHARACTERS)
+  if (!meant) return
+  throw new WoolError('BAD_NAME', {
+    subject: name,
+    problem:
+      'No namespace with that id has been heard of, and one that claims the name has nearly the same.',
+    next: 'If you meant that one, run:',
+    command: `wool trust ${name} ${meant.id}`,
+  })
 }
 
 function whichOne(name: string, claimants: Claimant[], total: number): WoolError {

@@ -1,6 +1,6 @@
 import type { NamespaceInfo } from '../../protocol/control.ts'
 import type { KeyPair } from '../../protocol/crypto.ts'
-import { WoolError } from '../../protocol/error.ts'
+import { codeOf, WoolError } from '../../protocol/error.ts'
 import { describeIssue } from '../../protocol/fields.ts'
 import { type Authorship, authorship } from '../../protocol/records/authoring.ts'
 import { recordId } from '../../protocol/records/codec.ts'
@@ -27,6 +27,8 @@ export interface Speaker {
   chain: KeyChain
   by: Authorship
 }
+
+const TRIES = 3
 
 /** Refuses, before any passphrase is asked for, a device that could not sign. */
 export async function speakerFor(context: Context, name: string, base?: string): Promise<Speaker> {
@@ -63,10 +65,26 @@ export async function speakerFor(context: Context, name: string, base?: string):
 
 /** Asks for the passphrase. */
 export async function openKeys(context: Context, keys: KeyFile): Promise<SigningKeys> {
-  const signing = await unlockKeys(keys, await askPassphrase(context, keys.claim.body.name))
+  const signing = await unlockAtPrompt(context, keys, TRIES)
   // The daemon may have lost its store since the namespace was made.
   await (await needDaemon(context)).daemon.call('namespace.create', { claim: keys.claim })
   return signing
+}
+
+/** A slip must not cost a person the choices that they made on the way here. */
+async function unlockAtPrompt(
+  context: Context,
+  keys: KeyFile,
+  tries: number,
+): Promise<SigningKeys> {
+  try {
+    return await unlockKeys(keys, await askPassphrase(context, keys.claim.body.name))
+  } catch (error) {
+    if (codeOf(error) !== 'WRONG_PASSPHRASE' || process.env.WOOL_PASSPHRASE || tries === 1)
+      throw error
+    console.error('That is not the passphrase.')
+    return unlockAtPrompt(context, keys, tries - 1)
+  }
 }
 
 /** Signs with both keys, and spreads. Resolves to how many peers have heard. */

@@ -14,6 +14,8 @@ export interface NamespaceView {
   vouchedBy: string[]
   vouchesFor: Owner[]
   packages: PackageView[]
+  /** Packages of other namespaces that were transferred to it. */
+  acquired: string[]
   /** Releases that no longer count. */
   dropped: string[]
 }
@@ -42,6 +44,7 @@ export function describeNamespace(view: NamespaceView): string {
     ['revoked', view.revoked.join(', ')],
     ['recovered', view.recovered ? 'yes, and all earlier keys are void' : ''],
     ['commit keys', view.commitKeys.join(', ')],
+    ['also owns', view.acquired.join(', ')],
     ['vouched for by', view.vouchedBy.join(', ')],
     ['vouches for', view.vouchesFor.map(({ name, id }) => `${name} (${id})`).join(', ')],
   ].flatMap(([label, value]) => (value ? [[`  ${label}`, value]] : []))
@@ -99,7 +102,7 @@ function describePackage(
   { name, owner, archived, onOffer, releases }: PackageView,
   home: string,
 ): string[] {
-  const last = releases.at(-1)
+  const last = releases.findLast((release) => !release.yanked)
   const yanked = releases.filter((release) => release.yanked).length
   const notes = [
     yanked > 0 && `${yanked} yanked`,

@@ -90,9 +90,14 @@ export class Namespaces {
 
   /** The id that a trusted release means by this package's namespace, if one depends on it. */
   async pinnedId(npmName: string): Promise<string | undefined> {
-    const pins = await this.index.pins.list(npmName)
-    const live = pins.find((pin) => this.trust.trusts(pin.by) && !this.trust.refuses(pin.namespace))
-    return live?.namespace
+    for (const { by, namespace } of await this.index.pins.list(npmName)) {
+      if (!this.trust.trusts(by) || this.trust.refuses(namespace)) continue
+      // A thief's release must not go on blocking a name once it has been dropped.
+      const dependencies = (await this.ledger.releases(by)).flatMap((one) => one.dependencies)
+      if (dependencies.some((one) => one.name === npmName && one.namespace === namespace))
+        return namespace
+    }
+    return undefined
   }
 
   /** Binds each name that exactly one teammate has claimed. Where two have, the user picks. */

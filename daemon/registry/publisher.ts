@@ -64,10 +64,14 @@ export class Publisher {
 
   /** Whether a release came from this machine's own drive, which no thief can write. */
   async madeHere(release: Release): Promise<boolean> {
+    const copies = await this.store.blobs.copies(release.tarball.sha512)
+    return copies.some(({ drive }) => drive === release.drive.key) && this.namesOwnDrive(release)
+  }
+
+  async namesOwnDrive(release: Release): Promise<boolean> {
     const claim = await this.ledger.claim(release.namespace)
     const own = claim && (await this.store.drives.own(packageRole(release, claim)))
-    const copies = await this.store.blobs.copies(release.tarball.sha512)
-    return own?.key === release.drive.key && copies.some(({ drive }) => drive === own.key)
+    return own?.key === release.drive.key
   }
 
   private whileUnpublished<T>(target: Version, work: (claim: Claim) => Promise<T>): Promise<T> {

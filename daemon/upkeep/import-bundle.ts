@@ -66,6 +66,8 @@ export class BundleImport {
   private async takeRecord(bytes: Buffer): Promise<void> {
     const record = decodeRecord(bytes)
     const [outcome] = await this.services.ledger.accept([record])
+    // One from before the team's code was rotated is of no more use, and its author has made another.
+    if (outcome?.kind === 'undecided' && record.body.type === 'endorsement') return
     if (outcome && 'reason' in outcome) throw new Refusal(`It was refused: ${outcome.reason}.`)
     if (record.body.type === 'claim') this.claims.set(recordId(record.body), record.body.name)
   }

@@ -46,7 +46,7 @@ export async function verify(services: Services, dryRun: boolean): Promise<Verif
 }
 
 async function* damages(
-  { stores, mirrors, trust, ledger, catalog, pins, sources }: Services,
+  { stores, mirrors, trust, ledger, catalog, pins, sources, publisher }: Services,
   isLost: (sha512: string) => Promise<boolean>,
   damaged: Set<string>,
 ): AsyncGenerator<Damage> {
@@ -75,9 +75,10 @@ async function* damages(
       yield { what: `${row.name}@${row.version}`, repair }
     }
   }
-  for (const { id, name: namespace, reason } of trust.bindings) {
-    for (const { package: name, version, tarball } of await ledger.releases(id)) {
-      const shouldBeHere = reason === 'own' || damaged.has(tarball.sha512)
+  for (const { id, name: namespace } of trust.bindings) {
+    for (const release of await ledger.releases(id)) {
+      const { package: name, version, tarball } = release
+      const shouldBeHere = damaged.has(tarball.sha512) || (await publisher.namesOwnDrive(release))
       if (!shouldBeHere || !(await isLost(tarball.sha512))) continue
       const npmName = joinNpmName({ namespace, name })
       yield {

@@ -30,10 +30,13 @@ export function authorship(chain: KeyChain, signer: Signer, time: number): Autho
   if (authority)
     return { namespace: recordId(chain.claim), authority: recordId(authority), signer, time }
   const { name } = chain.claim
+  const wasListed = chain.everListed.some((other) => isSameSigner(other, signer))
   throw new WoolError('DEVICE_NOT_LISTED', {
     subject: name,
-    problem: `This device, ${deviceName(signer)}, cannot sign for ${name}: it was revoked, or has yet to be added.`,
-    next: `If somebody else revoked it, run \`wool namespace recover ${name}\`. To have it added:`,
+    problem: `This device, ${deviceName(signer)}, ${wasListed ? 'can no longer' : 'is waiting to be approved to'} sign for ${name}.`,
+    next: wasListed
+      ? `If a thief revoked it, run \`wool namespace recover ${name}\`. Otherwise, to have it added again:`
+      : 'To see the code that one of its devices must approve:',
     command: `wool namespace add-device ${name}`,
   })
 }

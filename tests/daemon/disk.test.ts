@@ -151,6 +151,7 @@ describe('moving to another machine', () => {
     const teammate = await startTeammate(machine, { upstream })
     await machine.json('namespace', 'create', 'acme')
     await machine.release({ name: '@acme/a', version: '1.0.0', dependencies: { pad: '1' } })
+    await teammate.control('team.join', await machine.control('team.rotate'))
     await machine.json('mirror', 'add', '@acme/a')
     await upstream.close()
     return { machine, teammate }

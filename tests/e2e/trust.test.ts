@@ -101,7 +101,9 @@ describe('a thief', () => {
   test("with both keys loses them to the recovery key, and every peer drops the thief's releases", async () => {
     cpSync(join(owner.home, 'keys'), join(second.home, 'keys'), { recursive: true })
     second.env.WOOL_PASSPHRASE = PASSPHRASE
-    await second.release(lib('1.2.1'))
+    await second.control('trust', { name: 'babel', id: newNamespace('babel').id })
+    await second.release({ ...lib('1.2.1'), dependencies: { '@babel/core': '*' } })
+    expect((await user.get('/@babel/core')).json.failure.code).toBe('NAMESPACE_NOT_TRUSTED')
     expect((await user.get(tarball('1.2.1'))).status).toBe(200)
 
     const recover = (key) => [
@@ -118,6 +120,7 @@ describe('a thief', () => {
     expect(recovered.dropped).toEqual(['@acme/lib@1.2.1'])
     for (const machine of [user, second]) await listed(machine).toEqual(['1.0.0', '1.1.0', '1.2.0'])
     expect((await user.get(tarball('1.2.1'))).status).toBe(404)
+    expect((await user.get('/@babel/core')).json.failure.code).toBe('UNAVAILABLE')
     expect(await refusal(second, '1.2.2')).toBe('DEVICE_NOT_LISTED')
     expect((await owner.failure(...recover(acme.recoveryKey))).code).toBe('BAD_CODE')
     expect(await owner.json(...recover(recovered.recoveryKey), '--dry-run')).toMatchObject({
@@ -199,6 +202,8 @@ test('a second claim moves no binding, and wool trust shows both with who vouche
   await rogue.gossip([encodeRecord(squatter.claim)])
   const { code, problem } = await user.failure('trust', 'acme', '--yes')
   expect(code).toBe('NAME_CLASH')
+  const mistyped = (acme.id.startsWith('y') ? 'b' : 'y') + acme.id.slice(1)
+  expect((await user.failure('trust', 'acme', mistyped)).command).toBe(`wool trust acme ${acme.id}`)
   expect(problem).toMatch(
     new RegExp(
       `${acme.id} +trusted here.*vouched for by bob.*lib, signed\n${squatter.id} +nothing`,
