@@ -1,5 +1,7 @@
+import { existsSync } from 'node:fs'
 import type { Launch } from '../../protocol/control.ts'
 import { WoolError } from '../../protocol/error.ts'
+import type { Home } from '../../protocol/home.ts'
 import {
   DEFAULT_MAX_SIZE,
   DEFAULT_PORT,
@@ -11,13 +13,12 @@ import {
   type Settings,
   type SettingTexts,
 } from '../../protocol/settings.ts'
+import type { UpstreamsFile } from '../../protocol/upstreams.ts'
 import type { Context } from '../command.ts'
 import { readPresence } from '../control/presence.ts'
-import { readConfig } from './config-file.ts'
 import { configuredRegistry, PUBLIC_REGISTRY } from './npm-registry.ts'
 import { planTransport } from './plan-transport.ts'
 import { addressOf, planUpstreams } from './plan-upstreams.ts'
-import { readUpstreamsFile } from './upstreams-file.ts'
 
 export interface Choice {
   text: string
@@ -39,7 +40,7 @@ export async function choose(
   flags: SettingTexts,
   lastStart: SettingTexts = {},
 ): Promise<Partial<Record<SettingName, Choice>>> {
-  const config = await readConfig(home)
+  const config = await configOf(home)
   const choices: Partial<Record<SettingName, Choice>> = {}
   for (const name of SETTING_NAMES) {
     const { env } = SETTINGS[name]
@@ -71,7 +72,7 @@ export async function planLaunch(
   const { home, version } = context
   const [npm, { upstreams: entries, ...transport }] = await Promise.all([
     configuredRegistry(),
-    readUpstreamsFile(home),
+    upstreamsOf(home),
   ])
   const listed = entries.find((entry) => entry.default)
   const upstream =
@@ -116,6 +117,16 @@ export async function planLaunch(
     overrides,
     version,
   }
+}
+
+// The readers take a tenth of a second to load, and many homes have neither file.
+async function configOf(home: Home): Promise<SettingTexts> {
+  return existsSync(home.config) ? (await import('./config-file.ts')).readConfig(home) : {}
+}
+
+async function upstreamsOf(home: Home): Promise<UpstreamsFile> {
+  if (!existsSync(home.upstreams)) return { upstreams: [] }
+  return (await import('./upstreams-file.ts')).readUpstreamsFile(home)
 }
 
 /** Once npm has been pointed at wool, its registry is no use: the last upstream stands. */

@@ -9,6 +9,8 @@ const RESERVE_BYTES = 128 * MiB
  * it out. It also reserves that much for the journal, which `du` counts.
  */
 export const JOURNAL_BYTES = 16 * MiB
+/** What RocksDB reserves anew at every start. */
+const MANIFEST_BYTES = 4 * MiB
 
 /** Refuses a write that might not fit, as the databases cope with that better than with a failed one. */
 export class Room {
@@ -24,7 +26,9 @@ export class Room {
   claim(bytes: number): void {
     const { blocks, bsize } = statfsSync(this.folder)
     const journalled = Math.min(JOURNAL_BYTES, this.journalled + bytes)
-    this.require(Math.min(RESERVE_BYTES, (blocks * bsize) / 20) + journalled + bytes)
+    const reserve = Math.min(RESERVE_BYTES, (blocks * bsize) / 20) + MANIFEST_BYTES
+    // Twice, as one journal fills while the last is moved out, and a start after a crash moves both.
+    this.require(reserve + 2 * journalled + bytes)
     this.journalled = journalled
   }
 

@@ -5,6 +5,7 @@ import Hypercore, { type KeyPair } from 'hypercore'
 import { z } from 'zod'
 import { codeOf, messageOf, WoolError } from '../../protocol/error.ts'
 import type { Home } from '../../protocol/home.ts'
+import { formatBytes } from '../../protocol/limits.ts'
 import { coalesce } from '../async/coalesce.ts'
 import type { Log } from '../log.ts'
 import { readState, writeState } from '../state-file.ts'
@@ -14,7 +15,7 @@ import { DriveWriter } from './drive-writer.ts'
 import { Drives } from './drives.ts'
 import { INDEX_FORMAT, Index } from './index-db.ts'
 import { rebuildIndex } from './rebuild-index.ts'
-import { diskFull, isDiskFull, JOURNAL_BYTES, Room } from './room.ts'
+import { isDiskFull, JOURNAL_BYTES, Room } from './room.ts'
 import { Spool } from './spool.ts'
 import { syncJournal } from './sync-journal.ts'
 import { Usage } from './usage.ts'
@@ -110,7 +111,13 @@ async function openCores(home: Home, salvage: boolean): Promise<Corestore> {
     await cores.ready()
     return cores
   } catch (error) {
-    if (isDiskFull(error)) throw diskFull()
+    if (isDiskFull(error)) {
+      throw new WoolError('DISK_FULL', {
+        subject: home.store,
+        problem: 'The disk is too full for the store to open.',
+        next: `Free ${formatBytes(4 * JOURNAL_BYTES)} or so. Then the daemon can start, and \`wool gc\` can free more.`,
+      })
+    }
     if (messageOf(error).includes('Invalid device file')) {
       throw new WoolError('COPIED_STORE', {
         subject: home.store,

@@ -51,6 +51,9 @@ test.runIf(hasLab)(
     expect(statuses(await replies('real'))).toEqual([404, 404, 404, 404, 401])
     expect(await replies('real')).toEqual(await replies('fake'))
     await upstream.stop()
+    // Each 404 is remembered for a moment.
+    for (const name of ['real', 'fake'])
+      await expect.poll(async () => statuses(await replies(name))[0]).toBe(503)
     expect(await replies('real')).toEqual(await replies('fake'))
   },
 )
