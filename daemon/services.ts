@@ -143,6 +143,7 @@ export async function openServices({
     if (bodies.some((body) => trust.follows(namespaceOf(body)))) void dependencies.update()
   })
   gossip.caughtUp.add((feed) => feed === 'team' && namespaces.adoptTeammates())
+  gossip.caughtUp.add(() => peers.newsCame())
   gossip.caughtUp.add(() => within(follower.idle(), FOLLOW_MS))
   trust.changed.add(() => void gossip.reconsider())
   ledger.awaitedCame.add(() => void gossip.reconsider())

@@ -141,7 +141,12 @@ export class Peers extends EventEmitter<Events> {
     this.gatheringUntil = performance.now() + GATHERING_MS
   }
 
-  /** Tries now, and again as each peer arrives, for as long as more are expected. */
+  /** A peer has told us something new, which may be what `whileGathering` waits for. */
+  newsCame(): void {
+    this.arrival.ring()
+  }
+
+  /** Tries now, and again as each peer or piece of news arrives, for as long as more are expected. */
   async whileGathering<T>(attempt: () => Promise<T | undefined>): Promise<T | undefined> {
     const until = this.gatheringUntil
     for (;;) {
