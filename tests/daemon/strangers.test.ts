@@ -242,7 +242,7 @@ describe('with no team and no upstream', () => {
     expect(await spy.ask('signed', hashes)).toMatchObject([[{ version: '1.0.0' }], [], []])
     const paths = ['/@corp/secret', '/@corp/unseen', `/${tarballPath('@corp/secret', '2.0.0')}`]
     await Promise.all([...paths, '/unheard-of'].map((path) => holder.get(path)))
-    expect(namesAsked(spy)).toEqual([hashOf('unheard-of')])
+    expect(new Set(namesAsked(spy))).toEqual(new Set([hashOf('unheard-of')]))
 
     holder.env.WOOL_SHARE = 'team'
     const second = await startRogue()

@@ -91,9 +91,9 @@ describe('a thief', () => {
     const { record } = newRelease({ ...acme, keys, signer }, 'lib', '1.2.1')
     const rogue = await meetRogue(user)
     await rogue.gossip([encodeRecord(record)])
-    expect(user.log()).toContainEqual(
-      expect.objectContaining({ reason: expect.stringContaining('forged') }),
-    )
+    await expect
+      .poll(() => user.log())
+      .toContainEqual(expect.objectContaining({ reason: expect.stringContaining('forged') }))
     await user.restart({ peers: [owner, second] })
     await listed(user).toEqual(['1.0.0', '1.1.0', '1.2.0'])
   })

@@ -96,7 +96,7 @@ describe.runIf(hasLab)('on a LAN with no route out, and no settings but the upst
     await expect.poll(() => d.peerIds()).toHaveLength(1)
     const status = `fetch('${d.url}/@acme/greet/-/greet-1.0.0.tgz').then((r) => console.log(r.status))`
     expect(await d.succeed(['node', '-e', status])).toBe('503\n')
-    expect(reasons()).toContainEqual(expect.stringContaining('do not match their hash'))
+    await expect.poll(reasons).toContainEqual(expect.stringContaining('do not match their hash'))
 
     await liars.serve('serve-rogue.js', d.folder({ 'records.json': [] }), '7003', code)
     await b.start({ upstream: upstream.line })
