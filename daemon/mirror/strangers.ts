@@ -1,8 +1,8 @@
-import DataLoader from 'dataloader'
 import { LIMITS } from '../../protocol/limits.ts'
 import { nameHash, type SignedOffer } from '../../protocol/wire.ts'
 import { asTheyCome } from '../async/as-they-come.ts'
 import { within } from '../async/within.ts'
+import { Batched } from '../network/batched.ts'
 import type { Peer } from '../network/peer.ts'
 import type { Peers } from '../network/peers.ts'
 import type { Upstream } from './upstream.ts'
@@ -20,7 +20,9 @@ const PROMPT_MS = 500
  * and believed no further, as they may hold what they had from a stranger.
  */
 export class Strangers {
-  private readonly loaders = new WeakMap<Peer, DataLoader<string, SignedOffer[]>>()
+  private readonly offers = new Batched(LIMITS.namesPerQuestion, (peer, hashes) =>
+    peer.ask('signed', hashes),
+  )
 
   constructor(
     private readonly upstream: Upstream,
@@ -45,15 +47,9 @@ export class Strangers {
   }
 
   private async ask(peer: Peer, name: string): Promise<Claim> {
-    let loader = this.loaders.get(peer)
-    if (!loader) {
-      loader = new DataLoader((hashes) => peer.ask('signed', [...hashes]), {
-        cache: false,
-        maxBatchSize: LIMITS.namesPerQuestion,
-        batchScheduleFn: setImmediate,
-      })
-      this.loaders.set(peer, loader)
+    return {
+      peer,
+      offers: await this.offers.ask(peer, nameHash(this.upstream.id, name)).catch(() => []),
     }
-    return { peer, offers: await loader.load(nameHash(this.upstream.id, name)).catch(() => []) }
   }
 }

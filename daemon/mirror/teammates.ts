@@ -1,8 +1,8 @@
-import DataLoader from 'dataloader'
 import { LIMITS } from '../../protocol/limits.ts'
 import type { Holdings } from '../../protocol/wire.ts'
 import { asTheyCome } from '../async/as-they-come.ts'
 import { within } from '../async/within.ts'
+import { Batched } from '../network/batched.ts'
 import type { Membership } from '../network/membership.ts'
 import type { Peer } from '../network/peer.ts'
 import type { Peers } from '../network/peers.ts'
@@ -16,7 +16,9 @@ const HURRIED_MS = 200
 
 /** Asks the teammates who mirror the same upstream what they hold. Strangers are never told a name. */
 export class Teammates {
-  private readonly loaders = new WeakMap<Peer, DataLoader<string, Holdings | null>>()
+  private readonly holdings = new Batched(LIMITS.namesPerQuestion, (peer, names) =>
+    peer.ask('holdings', { upstream: this.upstream.id, names }),
+  )
 
   constructor(
     private readonly upstream: Upstream,
@@ -49,17 +51,7 @@ export class Teammates {
   }
 
   private async ask(peer: Peer, name: string): Promise<Report | undefined> {
-    let loader = this.loaders.get(peer)
-    if (!loader) {
-      const upstream = this.upstream.id
-      loader = new DataLoader((names) => peer.ask('holdings', { upstream, names: [...names] }), {
-        cache: false,
-        maxBatchSize: LIMITS.namesPerQuestion,
-        batchScheduleFn: setImmediate,
-      })
-      this.loaders.set(peer, loader)
-    }
-    const holdings = await loader.load(name).catch(() => null)
+    const holdings = await this.holdings.ask(peer, name).catch(() => null)
     return holdings ? { ...holdings, peer } : undefined
   }
 }

@@ -1,4 +1,3 @@
-import DataLoader from 'dataloader'
 import { messageOf } from '../../protocol/error.ts'
 import { LIMITS } from '../../protocol/limits.ts'
 import { CHUNK_BYTES, type Offer } from '../../protocol/wire.ts'
@@ -9,6 +8,7 @@ import type { Log } from '../log.ts'
 import type { BlobRef } from '../store/rows.ts'
 import type { Spool } from '../store/spool.ts'
 import type { Store } from '../store/store.ts'
+import { Batched } from './batched.ts'
 import type { Peer } from './peer.ts'
 import type { Peers } from './peers.ts'
 
@@ -23,7 +23,9 @@ const LEAD_PER_CHUNK_MS = 250
 
 /** Finds and fetches bytes from peers by their sha512. */
 export class PeerBlobs {
-  private readonly locators = new WeakMap<Peer, DataLoader<string, Offer | null>>()
+  private readonly offers = new Batched(LIMITS.hashesPerQuestion, (peer, hashes) =>
+    peer.ask('locate', hashes),
+  )
 
   constructor(
     private readonly store: Store,
@@ -31,18 +33,8 @@ export class PeerBlobs {
     private readonly log: Log,
   ) {}
 
-  /** Questions asked in the same turn of the event loop travel together. */
   locate(sha512: string, peer: Peer): Promise<Offer | null> {
-    let locator = this.locators.get(peer)
-    if (!locator) {
-      locator = new DataLoader((hashes) => peer.ask('locate', [...hashes]), {
-        cache: false,
-        maxBatchSize: LIMITS.hashesPerQuestion,
-        batchScheduleFn: setImmediate,
-      })
-      this.locators.set(peer, locator)
-    }
-    return locator.load(sha512).catch(() => null)
+    return this.offers.ask(peer, sha512).catch(() => null)
   }
 
   /** Those of `candidates` that hold it, the quickest to answer first. */
