@@ -1,5 +1,4 @@
 import { createHash, randomBytes } from 'node:crypto'
-import { readFileSync } from 'node:fs'
 import { get } from 'node:http'
 import { Readable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
@@ -10,10 +9,7 @@ import { makeFlaky } from '../support/faults.js'
 import { hasLab, Lab } from '../support/lab.ts'
 import { Machine, startMachine, startTeammate } from '../support/machine.ts'
 import { startUpstream } from '../support/upstream.ts'
-import { report, timed } from './figures.ts'
-
-const peakMegabytes = ({ pid }) =>
-  (Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) * 1024) / 1e6
+import { peakMegabytes, report, timed } from './figures.ts'
 
 test.runIf(process.platform === 'linux')(
   'memory while a 500 MB tarball passes through',
