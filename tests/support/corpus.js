@@ -1,49 +1,61 @@
-// The real packages behind tests/fixtures/webapp.json, fetched once with plain npm into a cache of
-// their own. `npm test` runs this file first; after that no test needs the outside network.
+// The real packages behind a project, fetched once with plain npm into a cache of their own.
+// `npm test` runs this file first; after that no test needs the outside network.
 import { existsSync, readFileSync, rmSync } from 'node:fs'
-import { join } from 'node:path'
+import { join, resolve } from 'node:path'
 import { gunzipSync, gzipSync } from 'node:zlib'
 import cacache from 'cacache'
 import semver from 'semver'
 import { CACHE, CHECKOUT, writeFiles } from './files.js'
 import { succeed } from './run.js'
+import { digest } from './tarball.js'
 
 /** Later releases are left out, so that every run resolves the same versions. */
 const AS_OF = '2026-12-01T00:00:00.000Z'
 /** Raise it with any change to what is fetched, so that an older cache is not used. */
 const REVISION = 3
-const FOLDER = join(CACHE, `corpus-${AS_OF.slice(0, 10)}-${REVISION}`)
-const NPM_CACHE = join(FOLDER, 'npm')
+const NPM_CACHE = 'npm'
 const CONTENT = join(NPM_CACHE, '_cacache')
 
-export const WEBAPP = JSON.parse(readFileSync(join(CHECKOUT, 'tests/fixtures/webapp.json'), 'utf8'))
+const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'))
+export const WEBAPP = readJson(join(CHECKOUT, 'tests/fixtures/webapp.json'))
+/** What the benchmark installs. */
+export const BENCH_PROJECT = process.env.WOOL_BENCH_PROJECT
+  ? readJson(resolve(CHECKOUT, process.env.WOOL_BENCH_PROJECT))
+  : WEBAPP
 
 /**
  * Gives a stand-in upstream every packument of the corpus, and the tarballs that a client may pick.
  * `slim` packuments lack most versions that no client would pick, and with them nine tenths of
  * their size: for tests that install many times over, and are not about size.
  */
-export function loadCorpus(upstream, { slim = false } = {}) {
-  const { names, tarballs } = JSON.parse(readFileSync(join(FOLDER, 'index.json'), 'utf8'))
-  const folder = join(FOLDER, slim ? 'slim' : 'packuments')
+export function loadCorpus(upstream, { slim = false, project = WEBAPP } = {}) {
+  const root = folderOf(project)
+  const { names, tarballs } = readJson(join(root, 'index.json'))
+  const folder = join(root, slim ? 'slim' : 'packuments')
   for (const name of names)
     upstream.provide(name, () => JSON.parse(gunzipSync(readFileSync(join(folder, `${name}.gz`)))))
   for (const [spec, path] of Object.entries(tarballs)) {
-    upstream.provideTarball(spec, () => readFileSync(join(CONTENT, path)))
+    upstream.provideTarball(spec, () => readFileSync(join(root, CONTENT, path)))
   }
 }
 
-async function fill() {
-  rmSync(FOLDER, { recursive: true, force: true })
+function folderOf(project) {
+  const suffix = project === WEBAPP ? '' : `-${digest('sha1', JSON.stringify(project)).slice(0, 8)}`
+  return join(CACHE, `corpus-${AS_OF.slice(0, 10)}-${REVISION}${suffix}`)
+}
+
+async function fill(root, given) {
+  const [cache, content] = [join(root, NPM_CACHE), join(root, CONTENT)]
+  rmSync(root, { recursive: true, force: true })
   // Yarn 4 adds node-gyp to the dependencies of a package with native code, as fsevents is.
-  const manifest = { ...WEBAPP, devDependencies: { 'node-gyp': 'latest' } }
-  const project = writeFiles(join(FOLDER, 'project'), { 'package.json': manifest })
+  const manifest = { ...given, devDependencies: { 'node-gyp': 'latest', ...given.devDependencies } }
+  const project = writeFiles(join(root, 'project'), { 'package.json': manifest })
   const npm = (...args) =>
-    succeed(['npm', ...args, '--cache', NPM_CACHE, '--before', AS_OF, '--prefer-offline'], {
+    succeed(['npm', ...args, '--cache', cache, '--before', AS_OF, '--prefer-offline'], {
       cwd: project,
     })
   await npm('install', '--ignore-scripts', '--no-audit', '--no-fund')
-  const { packages } = JSON.parse(readFileSync(join(project, 'package-lock.json'), 'utf8'))
+  const { packages } = readJson(join(project, 'package-lock.json'))
   const wanted = new Set(
     Object.entries(packages)
       .filter(([path]) => path)
@@ -58,7 +70,7 @@ async function fill() {
     const batch = [...wanted].slice(fetched)
     fetched = wanted.size
     await npm('cache', 'add', ...batch)
-    await readPackuments(packuments)
+    await readPackuments(content, packuments)
     // Yarn 4 takes the latest, where npm prefers one that supports this version of Node.
     for (const pick of picksFor(packuments, 'node-gyp', '*')) wanted.add(pick)
     for (const spec of batch) {
@@ -70,7 +82,7 @@ async function fill() {
   }
 
   const entries = new Map(
-    Object.values(await cacache.ls(CONTENT)).map((e) => [
+    Object.values(await cacache.ls(content)).map((e) => [
       e.metadata?.url?.split('/').slice(-3).join('/'),
       e,
     ]),
@@ -79,7 +91,7 @@ async function fill() {
   for (const spec of wanted) {
     const { integrity, tarball } = manifestOf(packuments, spec).dist
     const stored = await cacache.get.hasContent(
-      CONTENT,
+      content,
       integrity ?? entries.get(tarball.split('/').slice(-3).join('/')).integrity,
     )
     const hex = stored.sri.hexDigest()
@@ -93,21 +105,21 @@ async function fill() {
   }
   for (const [name, packument] of packuments) {
     const packed = (value) => gzipSync(JSON.stringify(value), { level: 1 })
-    writeFiles(FOLDER, {
+    writeFiles(root, {
       [`packuments/${name}.gz`]: packed(packument),
       [`slim/${name}.gz`]: packed(slimmed(packument, wanted)),
     })
   }
   rmSync(project, { recursive: true })
-  writeFiles(FOLDER, { 'index.json': { names: [...packuments.keys()], tarballs } })
+  writeFiles(root, { 'index.json': { names: [...packuments.keys()], tarballs } })
 }
 
-async function readPackuments(packuments) {
-  for (const { key, metadata } of Object.values(await cacache.ls(CONTENT))) {
+async function readPackuments(content, packuments) {
+  for (const { key, metadata } of Object.values(await cacache.ls(content))) {
     if (!metadata?.url || metadata.url.endsWith('.tgz')) continue
     const name = decodeURIComponent(metadata.url.split('/').at(-1))
     if (packuments.has(name)) continue
-    const { data } = await cacache.get(CONTENT, key)
+    const { data } = await cacache.get(content, key)
     packuments.set(name, asOfThen(JSON.parse(data[0] === 0x1f ? gunzipSync(data) : data)))
   }
 }
@@ -154,7 +166,8 @@ function picksFor(packuments, name, range) {
     .map((v) => `${name}@${v}`)
 }
 
-if (process.argv[1] === import.meta.filename && !existsSync(join(FOLDER, 'index.json'))) {
-  console.log('Fetching the packages of the test corpus…')
-  await fill()
+for (const project of process.argv[1] === import.meta.filename ? [WEBAPP, BENCH_PROJECT] : []) {
+  if (existsSync(join(folderOf(project), 'index.json'))) continue
+  console.log(`Fetching the packages of ${project.name}…`)
+  await fill(folderOf(project), project)
 }
