@@ -57,7 +57,14 @@ export const questions = {
   /** Sent first, and again whenever the sender's team changes. */
   hello: z.object({ proof: field.hex(32).nullable() }),
   /** The sender's feed has grown. It is answered once the receiver has all that it trusts. */
-  head: z.object({ feed: z.enum(['public', 'team']), length: field.count }),
+  head: z.object({
+    feed: z.enum(['public', 'team']),
+    length: field.count,
+    /** Between teammates: the ids of its last records, in order. */
+    tail: z.array(field.id).max(LIMITS.recordsPerQuestion).optional(),
+    /** The last of them, from the machine that made it, which spares the receiver a fetch. */
+    record: z.string().optional(),
+  }),
   /** A page of your public feed: with `topics`, only the records of those namespaces. */
   records: z.object({
     from: field.count,

@@ -4,12 +4,15 @@ import type { Index } from '../store/index-db.ts'
 import type { CursorRow } from '../store/rows.ts'
 import type { Change } from '../store/table.ts'
 
+const SAVE_MS = 2000
+
 /**
  * How far each peer's feed has been read, as one object that all its readers share. Only the
  * strangers that were heard last are remembered: any other starts again, as a new one would.
  */
 export class Cursors {
   private readonly teammates = new Map<string, CursorRow>()
+  private readonly unsaved = new Set<string>()
   private readonly evicted: Change[] = []
   private readonly strangers = new LRUCache<string, CursorRow>({
     max: LIMITS.strangersRemembered,
@@ -42,6 +45,18 @@ export class Cursors {
       if (this.strangers.delete(feed)) cursor.spent = undefined
     } else if (!found) this.strangers.set(feed, cursor)
     return cursor
+  }
+
+  /** For a move that costs little to make again, should it be lost. Many share one write. */
+  saveSoon(feed: string): void {
+    if (this.unsaved.size === 0) setTimeout(() => this.saveUnsaved(), SAVE_MS).unref()
+    this.unsaved.add(feed)
+  }
+
+  private saveUnsaved(): void {
+    const changes = [...this.unsaved].flatMap((feed) => this.changes(feed))
+    this.unsaved.clear()
+    this.index.write(...changes).catch(() => {})
   }
 
   /** What stores a feed's cursor as it now stands. */

@@ -3,7 +3,9 @@ import { codeOf, messageOf } from '../../protocol/error.ts'
 import { KiB, LIMITS } from '../../protocol/limits.ts'
 import { decodeRecord, type SignedRecord } from '../../protocol/records/codec.ts'
 import { RULES_VERSION } from '../../protocol/records/verdict.ts'
+import type { Head } from '../../protocol/wire.ts'
 import { Turns } from '../async/turns.ts'
+import { within } from '../async/within.ts'
 import type { Peer } from '../network/peer.ts'
 import type { Peers } from '../network/peers.ts'
 import { StrangerRate } from '../network/stranger-rate.ts'
@@ -21,6 +23,8 @@ const BATCH = { team: 256, public: 64 }
 /** Against the rate, a large record counts as several. */
 const BYTES_PER_RECORD = 16 * KiB
 const RETRY_MS = 1000
+/** What a teammate gets to deliver a record in, before the next who has it is asked too. */
+const PATIENCE_MS = 1000
 
 /** One feed of one peer. */
 interface Source {
@@ -60,12 +64,56 @@ export class FeedReader {
    * Resolves once all that is trusted has been read, up to `length`. The rest of a long public feed
    * follows in the background, for as long as the quota lasts.
    */
-  async read(peer: Peer, team: string | null, length: number): Promise<void> {
+  async read(peer: Peer, team: string | null, head: Head): Promise<void> {
+    const { length } = head
     if (length === 0) return
     const feed = feedKey(peer.link.stream.remotePublicKey, team)
     const source = { peer, team, feed, cursor: await this.cursors.ensure(feed, peer.isTeammate) }
+    // A stranger could tell from what we then ask for whether we hold a record.
+    if (!peer.isTeammate) return this.fetch(source, length)
+    const { tail = [], record } = head
+    const lacking = await this.passOverHeld(source, length, tail)
+    if (!lacking || (record !== undefined && lacking === tail.at(-1)))
+      return this.fetch(source, length, record)
+    let fetching: Promise<void> | undefined
+    await this.turns.take(`record ${lacking}`, () => {
+      fetching = this.passOverHeld(source, length, tail).then(() => this.fetch(source, length))
+      return within(fetching, PATIENCE_MS)
+    })
+    await fetching
+  }
+
+  /**
+   * Every teammate passes on every record, so all but one tell of what is here already. Resolves to
+   * the first id that is not, unless the tail starts beyond the cursor.
+   */
+  private passOverHeld(
+    source: Source,
+    length: number,
+    tail: string[],
+  ): Promise<string | undefined> {
+    const { team, feed, cursor } = source
+    return this.turns.take(feed, async () => {
+      const from = this.position(source)
+      if (from >= length || length - from > tail.length) return undefined
+      const unread = tail.slice(from - length)
+      let passed = 0
+      for (const id of unread) {
+        if (!(await this.ledger.holds(id, team))) break
+        passed++
+      }
+      if (passed > 0 && cursor.next === from) {
+        cursor.next += passed
+        this.cursors.saveSoon(feed)
+      }
+      return unread[passed]
+    })
+  }
+
+  private async fetch(source: Source, length: number, last?: string): Promise<void> {
+    const { peer, team, feed } = source
     const isShort = length - this.position(source) <= BATCH.public
-    if (team || isShort) while (await this.advance(source, length, peer.isTeammate));
+    if (team || isShort) while (await this.advance(source, length, peer.isTeammate, last));
     if (team || this.position(source) >= length) return
     await this.turns.take(`pick ${feed}`, () => this.pickTrusted(source, length))
     void this.readBacklog(source, length)
@@ -85,7 +133,12 @@ export class FeedReader {
   }
 
   /** Reads the next batch in order. False when there is none to read, or no room for it. */
-  private advance(source: Source, length: number, isUrgent: boolean): Promise<boolean> {
+  private advance(
+    source: Source,
+    length: number,
+    isUrgent: boolean,
+    last?: string,
+  ): Promise<boolean> {
     const { peer, team, feed, cursor } = source
     return this.turns.take(feed, async () => {
       await this.untrusted.refund()
@@ -93,9 +146,8 @@ export class FeedReader {
       if (from >= length || cursor.spent === outlook || !peer.isOpen) return false
       if (!team && this.untrusted.isSpent) return false
       const count = Math.min(length - from, team ? BATCH.team : BATCH.public)
-      const blocks = team
-        ? await this.replicas.blocks(peer, team, from, count)
-        : (await this.page(peer, from, count, null)).blocks
+      const isAtHand = last !== undefined && from === length - 1
+      const blocks = isAtHand ? [Buffer.from(last)] : await this.blocks(source, from, count)
       if (blocks.length === 0) throw new Error('The peer sent none of the records that it has.')
       const outcomes = await this.take(blocks, source, isUrgent)
       // A change of trust may have sent the cursor back meanwhile.
@@ -103,6 +155,11 @@ export class FeedReader {
       await this.untrusted.save(feed)
       return true
     })
+  }
+
+  private async blocks({ peer, team }: Source, from: number, count: number): Promise<Buffer[]> {
+    if (team) return this.replicas.blocks(peer, team, from, count)
+    return (await this.page(peer, from, count, null)).blocks
   }
 
   /** Asks for the records of trusted namespaces alone, so that none waits behind junk. */

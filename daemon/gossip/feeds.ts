@@ -1,6 +1,7 @@
 import Hypercore, { type Manifest } from 'hypercore'
 import { coreManifest } from '../store/core-manifest.ts'
 import type { Store } from '../store/store.ts'
+import { Tail } from './tail.ts'
 
 /** The records that this daemon has accepted for one audience, in the order it accepted them. */
 export interface Feed {
@@ -8,6 +9,7 @@ export interface Feed {
   /** Null for the public feed. */
   team: string | null
   core: Hypercore
+  tail: Tail
 }
 
 const FEED_USER_DATA = 'wool/teams/1'
@@ -34,6 +36,10 @@ export class Feeds {
     return this.feeds.get(team)?.core.length ?? 0
   }
 
+  tailOf(team: string | null): Tail | undefined {
+    return this.feeds.get(team)?.tail
+  }
+
   /** Not to be called twice at once: the ledger, its only caller, takes turns. */
   async ensure(team: string | null): Promise<Feed> {
     const known = this.feeds.get(team)
@@ -48,7 +54,7 @@ export class Feeds {
     const manifest = feedManifest(identity.publicKey, team)
     const core = cores.get({ manifest, keyPair: identity, allowFork: false, active: false })
     await core.ready()
-    const feed = { label: labelOf(team), team, core }
+    const feed = { label: labelOf(team), team, core, tail: new Tail() }
     this.feeds.set(team, feed)
     return feed
   }

@@ -25,9 +25,12 @@ interface Exchange {
 }
 
 const READING_MS = 60_000
+const FIRST_READING_MS = 10_000
 const RETRY_MS = 1000
 /** While a feed grows without pause, a stranger is told this often. */
 const STRANGER_GAP_MS = 100
+/** How many records are named to a teammate who has just connected, and may have missed any number. */
+const FIRST_TAIL = 16
 
 /** Tells peers when our feeds grow, and reads theirs when they say the same. */
 export class Gossip {
@@ -45,7 +48,10 @@ export class Gossip {
     peers.on('met', (peer) => {
       this.exchangeWith(peer).metAt = performance.now()
       this.tell(peer)
+      if (!peer.isTeammate) return
+      peers.awaitArrival(this.heardFrom([peer], FIRST_READING_MS).then(() => peers.newsCame()))
     })
+    peers.on('link', (peer) => void peer.closed.then(() => this.progress.ring()))
     peers.answer('head', async (head, peer) => {
       await this.read(peer, head)
       return null
@@ -70,10 +76,16 @@ export class Gossip {
   /** Waits for a first full read of the peers who have just arrived, for `ms` after they did. */
   async heardFrom(peers: Peer[], ms: number): Promise<void> {
     for (const peer of peers) {
-      const exchange = this.exchangeWith(peer)
-      const isRead = (kind: Kind): boolean => kind in exchange.read && exchange.rereads === 0
-      await this.until(() => !peer.isOpen || kindsFor(peer).every(isRead), exchange.metAt + ms)
+      const { metAt } = this.exchangeWith(peer)
+      await this.until(() => !peer.isOpen || this.hasRead(peer), metAt + ms)
     }
+  }
+
+  /** Just after a start, what is known here may be old. Waits until one teammate has been read. */
+  async heardFromTeam(): Promise<void> {
+    await this.peers.whileGathering(async () =>
+      this.peers.teammates().find((peer) => this.hasRead(peer)),
+    )
   }
 
   /** The peers that have read all of a feed of ours, once they all have or `ms` has passed. */
@@ -81,16 +93,22 @@ export class Gossip {
     const kind = team === null ? 'public' : 'team'
     const length = this.feeds.lengthOf(team)
     const audience = this.peers.list().filter((peer) => kindsFor(peer).includes(kind))
-    const hasRead = (peer: Peer): boolean => (this.exchangeWith(peer).told[kind] ?? 0) >= length
-    await this.until(() => audience.every(hasRead), performance.now() + ms)
-    return audience.filter(hasRead)
+    const isTold = (peer: Peer): boolean => (this.exchangeWith(peer).told[kind] ?? 0) >= length
+    await this.until(() => audience.every(isTold), performance.now() + ms)
+    return audience.filter(isTold)
   }
 
-  private async read(peer: Peer, { feed, length }: Head): Promise<void> {
+  private hasRead(peer: Peer): boolean {
+    const { read, rereads } = this.exchangeWith(peer)
+    return rereads === 0 && kindsFor(peer).every((kind) => kind in read)
+  }
+
+  private async read(peer: Peer, head: Head): Promise<void> {
+    const { feed, length } = head
     if (!kindsFor(peer).includes(feed)) throw new Error('A stranger has no team feed for us.')
     const { heard, read } = this.exchangeWith(peer)
     heard[feed] = Math.max(length, heard[feed] ?? 0)
-    await this.reader.read(peer, this.teamOf(feed), length)
+    await this.reader.read(peer, this.teamOf(feed), head)
     await this.caughtUp.run(feed)
     read[feed] = Math.max(length, read[feed] ?? 0)
     this.progress.ring()
@@ -116,10 +134,13 @@ export class Gossip {
     if (telling.has(feed)) return
     telling.add(feed)
     while (peer.isOpen) {
-      const length = this.feeds.lengthOf(this.teamOf(feed))
+      const team = this.teamOf(feed)
+      const length = this.feeds.lengthOf(team)
       if (told[feed] === length) break
+      const news = length - (told[feed] ?? length - FIRST_TAIL)
+      const hints = peer.isTeammate ? this.feeds.tailOf(team)?.hints(length, news) : undefined
       try {
-        await peer.ask('head', { feed, length }, READING_MS)
+        await peer.ask('head', { feed, length, ...hints }, READING_MS)
         told[feed] = length
         this.progress.ring()
         if (!peer.isTeammate) await sleep(STRANGER_GAP_MS)

@@ -69,6 +69,13 @@ export class Ledger {
     return block ? decodeRecord(block) : undefined
   }
 
+  /** Whether a record is in our feed for that audience. Those of a former team are not admitted to. */
+  async holds(id: string, team: string | null): Promise<boolean> {
+    const feed = this.feeds.list().find((one) => one.team === team)
+    if (!feed) return false
+    return feed.tail.has(id) || (await this.store.index.records.get(id))?.feed === feed.label
+  }
+
   /** Those that count, of one package or of a whole namespace. */
   async releases(namespace: string, name?: string): Promise<Release[]> {
     const history = await this.histories.of(namespace, name)
@@ -79,7 +86,7 @@ export class Ledger {
 
   /** For records made on this machine: they are on disk for good, or this fails. */
   async add(...records: SignedRecord[]): Promise<void> {
-    const outcomes = await this.accept(records)
+    const outcomes = await this.accept(records, undefined, true)
     outcomes.forEach(refuseUnlessValid)
     if (outcomes.some(({ kind }) => kind === 'valid')) await this.store.sync()
   }
@@ -89,7 +96,7 @@ export class Ledger {
   }
 
   /** One outcome for each record, up to and including the first that is forged. */
-  async accept(records: SignedRecord[], admit?: Admit): Promise<Outcome[]> {
+  async accept(records: SignedRecord[], admit?: Admit, isOwn = false): Promise<Outcome[]> {
     const accepted = new Map<string, { record: SignedRecord; team: string | null }>()
     const outcomes: Outcome[] = []
     const consider = async (record: SignedRecord): Promise<Outcome> => {
@@ -111,8 +118,8 @@ export class Ledger {
       }
       const all = [...accepted.values()]
       for (const team of new Set(all.map((entry) => entry.team))) {
-        const blocks = all.filter((entry) => entry.team === team).map((e) => encodeRecord(e.record))
-        await this.append(await this.feeds.ensure(team), blocks)
+        const theirs = all.filter((entry) => entry.team === team).map(({ record }) => record)
+        await this.append(await this.feeds.ensure(team), theirs, isOwn)
       }
       this.histories.forget(all.map(({ record }) => record.body))
     })
@@ -155,12 +162,15 @@ export class Ledger {
     return [namespace, ...acquired.map((one) => one.namespace)]
   }
 
-  private async append(feed: Feed, blocks: Buffer[]): Promise<void> {
+  private async append(feed: Feed, records: SignedRecord[], isOwn: boolean): Promise<void> {
+    const blocks = records.map(encodeRecord)
     this.store.room.claim(blocks.reduce((sum, { length }) => sum + length, 0))
     await feed.core.append(blocks)
     // A feed that lost its tail in a power cut would fork, and its readers would stop for good.
     this.store.sync().catch(() => {})
     await this.indexTail(feed)
+    const ids = records.map(({ body }) => recordId(body))
+    feed.tail.extend(ids, feed.core.length, isOwn ? blocks.at(-1) : undefined)
   }
 
   private async indexTail({ label, core }: Feed): Promise<void> {

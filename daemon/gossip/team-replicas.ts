@@ -16,14 +16,19 @@ export class TeamReplicas {
     const owner = peer.link.stream.remotePublicKey
     return this.turns.take(feedKey(owner, team), async () => {
       const core = this.store.cores.get({ manifest: feedManifest(owner, team), allowFork: false })
+      // Closing ends the wait for blocks, which would keep the peer's next connection from its turn.
+      const abandon = (): void => void core.close().catch(() => {})
+      peer.link.stream.once('close', abandon)
       try {
         await core.ready()
+        if (!peer.isOpen) throw new Error('The peer has gone.')
         peer.replicate(core, 'gossip')
         this.forgetLater(peer, team)
         const get = (_: unknown, i: number): Promise<Buffer | null> =>
           core.get(from + i, { timeout: BLOCK_MS })
         return (await Promise.all(Array.from({ length }, get))) as Buffer[]
       } finally {
+        peer.link.stream.off('close', abandon)
         await core.close()
       }
     })

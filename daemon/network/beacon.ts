@@ -12,15 +12,20 @@ import type { InterfaceAddress } from './interfaces.ts'
 export interface BeaconOptions {
   id: string
   port: number
-  found(id: string, address: Address): void
+  /** True if that is news. */
+  found(id: string, address: Address): boolean
+  /** Whether the LAN may have been cut in two. */
+  isSearching(): boolean
   log: Log
 }
 
 const SERVICE = '_wool._tcp.local'
 const TTL_SECONDS = 120
 const FIRST_QUERY_GAP_MS = 250
+const QUICK_QUERY_GAP_MS = 2000
 const LAST_QUERY_GAP_MS = 30_000
 const ANNOUNCE_GAP_MS = 250
+const SEARCH_GAP_MS = 2000
 const ECHO_MS = 1000
 
 /**
@@ -32,8 +37,12 @@ export class Beacon {
   private readonly subnet = new BlockList()
   private readonly echo = new Bell()
   private failure: string | undefined
+  /** Its first, quick questions are over. */
+  private isSettled = false
   private queryTimer: NodeJS.Timeout | undefined
   private announceTimer: NodeJS.Timeout | undefined
+  private readonly searchTimer: NodeJS.Timeout
+  private askedAt = Number.NEGATIVE_INFINITY
   private announcedAt = Number.NEGATIVE_INFINITY
 
   constructor(
@@ -50,12 +59,20 @@ export class Beacon {
     // The socket hears every interface, and a packet from off the link is no neighbour's.
     this.mdns.on('query', ({ questions }, { address }) => {
       if (address === local.address) this.echo.ring()
-      if (this.subnet.check(address) && questions?.some(({ name }) => name === SERVICE))
-        this.announce()
+      if (!this.subnet.check(address) || !questions?.some(({ name }) => name === SERVICE)) return
+      this.askedAt = performance.now()
+      this.announce()
+      // Everyone hears the answers, so one question serves the whole LAN (RFC 6762, section 7.3).
+      if (this.isSettled) this.queryTimer?.refresh()
     })
     this.mdns.on('response', (response, { address }) => {
       if (this.subnet.check(address)) this.hear(response, address)
     })
+    // Not a question, which everyone would answer. Whoever speaks first restarts the others' timers.
+    this.searchTimer = setInterval(
+      () => options.isSearching() && this.announce(),
+      SEARCH_GAP_MS * (1 - Math.random() / 4),
+    )
     this.query(FIRST_QUERY_GAP_MS)
     this.announce()
   }
@@ -63,7 +80,7 @@ export class Beacon {
   /** Hearing our own question shows that this machine lets multicast out and in, not that the LAN does. */
   async diagnose(): Promise<string | null> {
     const echo = this.echo.next()
-    this.mdns.query({ questions: [{ name: SERVICE, type: 'PTR' }] })
+    this.ask()
     if (await within(echo, ECHO_MS)) return null
     return this.failure
       ? `mDNS could not start: ${this.failure}.`
@@ -73,12 +90,21 @@ export class Beacon {
   close(): void {
     clearTimeout(this.queryTimer)
     clearTimeout(this.announceTimer)
+    clearInterval(this.searchTimer)
     this.mdns.destroy()
   }
 
-  private query(gap: number): void {
+  private ask(): void {
+    this.askedAt = performance.now()
     this.mdns.query({ questions: [{ name: SERVICE, type: 'PTR' }] })
-    this.queryTimer = setTimeout(() => this.query(Math.min(2 * gap, LAST_QUERY_GAP_MS)), gap)
+  }
+
+  private query(gap: number): void {
+    this.ask()
+    this.isSettled = gap > QUICK_QUERY_GAP_MS
+    const next = (): void => this.query(Math.min(2 * gap, LAST_QUERY_GAP_MS))
+    // Timers that the same question restarted must not all run out together.
+    this.queryTimer = setTimeout(next, this.isSettled ? gap * (1 - Math.random() / 4) : gap)
   }
 
   /** However many ask, there is one answer in each gap. */
@@ -109,8 +135,12 @@ export class Beacon {
       if (record.type !== 'SRV' || !record.name.endsWith(`.${SERVICE}`)) continue
       const id = record.name.slice(0, -SERVICE.length - 1)
       const { port } = record.data
-      if (ID_PATTERN.test(id) && id !== this.options.id && port > 0)
-        this.options.found(id, { host, port })
+      if (!ID_PATTERN.test(id) || id === this.options.id || port === 0) continue
+      this.searchTimer.refresh()
+      // One voice from beyond a partition that has healed: there may be more.
+      const wasSearching = this.options.isSearching()
+      const isNews = this.options.found(id, { host, port })
+      if (wasSearching && isNews && performance.now() - this.askedAt > SEARCH_GAP_MS) this.ask()
     }
   }
 }

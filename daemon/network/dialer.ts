@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache'
 import { LIMITS } from '../../protocol/limits.ts'
 import { type Address, formatAddress } from '../../protocol/settings.ts'
 import { Bell } from '../async/bell.ts'
@@ -14,39 +15,64 @@ interface Target {
   id?: string
   failures: number
   peer?: Peer
+  /** How things stood on the last connection. */
+  was?: { teammate: boolean; called: boolean }
+  /** When it last made a connection to us. */
+  calledAt?: number
   nudge: Bell
 }
 
 const FIRST_RETRY_MS = 100
 const LAST_RETRY_MS = 2000
-const MAX_FAILURES = 30
+/** Of two who lose each other, the one who called calls again. The other tries only this often. */
+const CALLED_RETRY_MS = 20_000
+/** After these it is left to mDNS, which costs the LAN one packet for any number of absent peers. */
+const MAX_FAILURES = 10
+const MISSED_MS = 3_600_000
 /** Both ends hear of each other at once. The higher id waits this long for the lower to call. */
 const COURTESY_MS = 300
 
 /** Keeps a connection to every address that the user named or the LAN announced. */
 export class Dialer {
   private readonly targets = new Map<string, Target>()
+  private readonly missed = new LRUCache<string, true>({
+    max: LIMITS.discoveredAddresses,
+    ttl: MISSED_MS,
+  })
   private closed = false
 
   constructor(
     private readonly tcp: Tcp,
     private readonly peers: Peers,
     private readonly log: Log,
-  ) {}
+  ) {
+    peers.on('link', ({ id, link }) => {
+      const target = this.targets.get(keyOf(id, link.address))
+      if (target && !link.stream.isInitiator) target.calledAt = performance.now()
+    })
+  }
 
   keep(address: Address): void {
     this.add(formatAddress(address), { address, failures: 0, nudge: new Bell() })
   }
 
-  discovered(id: string, address: Address): void {
-    const key = `${id} ${address.host}`
+  /** True if it was not being dialled already. */
+  discovered(id: string, address: Address): boolean {
+    this.missed.delete(id)
+    const key = keyOf(id, address)
     const known = this.targets.get(key)
     if (known) {
       known.address = address
-      if (known.failures > 1) retryNow(known)
+      if (known.failures > (known.was?.called ? 0 : 1)) retryNow(known)
     } else if (this.makeRoom(address.host)) {
       this.add(key, { address, id, failures: 0, nudge: new Bell() })
     }
+    return !known
+  }
+
+  /** Whether a teammate has lately gone out of reach, and is no longer dialled. */
+  missesTeammate(): boolean {
+    return !this.missed.keys().next().done
   }
 
   /** Of the addresses that the user named. */
@@ -86,9 +112,18 @@ export class Dialer {
     if (target.id && target.id < this.peers.id) await within(target.nudge.next(), COURTESY_MS)
     while (!this.closed && isKept() && (!target.id || target.failures < MAX_FAILURES)) {
       const started = performance.now()
-      const peer = this.linkTo(target) ?? (await this.tcp.dial(target.address, target.id))
+      const linked = (): Peer | undefined => this.linkTo(target)
+      const call = Promise.resolve(linked() ?? this.tcp.dial(target.address, target.id, linked))
+      if (target.id && target.failures === 0) this.peers.awaitArrival(call)
+      const peer = await call
       target.peer = peer
       await peer?.closed
+      target.peer = undefined
+      if (peer) {
+        // Where both called, it is left to the lower id.
+        const yields = (target.calledAt ?? 0) > started && peer.id < this.peers.id
+        target.was = { teammate: peer.isTeammate, called: yields || !peer.link.stream.isInitiator }
+      }
       if (peer && performance.now() - started > LAST_RETRY_MS) target.failures = 0
       else if (++target.failures === 5 && !target.id) {
         this.log.warn(
@@ -96,9 +131,18 @@ export class Dialer {
           'cannot reach a peer, still trying',
         )
       }
-      const pause = Math.min(LAST_RETRY_MS, FIRST_RETRY_MS * 2 ** target.failures)
-      await within(target.nudge.next(), pause * (0.5 + Math.random() / 2))
+      const pause = target.was?.called
+        ? CALLED_RETRY_MS
+        : Math.min(LAST_RETRY_MS, FIRST_RETRY_MS * 2 ** target.failures)
+      // A call that went unanswered has been a pause already.
+      const waited = peer ? 0 : performance.now() - started
+      await within(target.nudge.next(), pause * (0.5 + Math.random() / 2) - waited)
+      // Else the bell would keep each wait that ran out.
+      target.nudge.ring()
     }
+    const { id, was } = target
+    if (id && was?.teammate && !this.peers.list().some((peer) => peer.id === id))
+      this.missed.set(id, true)
   }
 
   private linkTo({ id, address }: Target): Peer | undefined {
@@ -109,6 +153,10 @@ export class Dialer {
           other === id && link.via === 'lan' && link.address.host === address.host,
       )
   }
+}
+
+function keyOf(id: string, { host }: Address): string {
+  return `${id} ${host}`
 }
 
 function retryNow(target: Target): void {

@@ -35,11 +35,15 @@ export async function openNetwork(options: NetworkOptions): Promise<Network> {
   const swarm = settings.dht === 'off' ? undefined : new Swarm(settings.dht, identity, peers, log)
   const beacons = new Map<string, Beacon>()
   const found = dialer.discovered.bind(dialer)
+  const isSearching = dialer.missesTeammate.bind(dialer)
 
   const stopWatching = watchInterfaces({
     gained(local) {
       if (settings.lan && !beacons.has(local.address)) {
-        beacons.set(local.address, new Beacon(local, { id: peers.id, port, found, log }))
+        beacons.set(
+          local.address,
+          new Beacon(local, { id: peers.id, port, found, isSearching, log }),
+        )
       }
       if (settings.lan || settings.peers.length > 0) peers.expectArrivals()
       dialer.retryAll()

@@ -5,12 +5,11 @@ import { LIMITS } from '../../protocol/limits.ts'
 import { formatAddress, type Settings } from '../../protocol/settings.ts'
 import { proveMembership, verifyMembership } from '../../protocol/team.ts'
 import { CHUNK_BYTES, type Method } from '../../protocol/wire.ts'
-import { Bell } from '../async/bell.ts'
 import { FairRate } from '../async/fair-rate.ts'
-import { within } from '../async/within.ts'
 import type { Log } from '../log.ts'
 import type { Blocklist } from './blocklist.ts'
 import { mostCrowded } from './crowding.ts'
+import { Gathering } from './gathering.ts'
 import type { Membership } from './membership.ts'
 import { type Commons, type Handler, type Link, Peer } from './peer.ts'
 import { PeerLog } from './peer-log.ts'
@@ -31,8 +30,6 @@ export interface Restrictions {
 
 const HELLO_MS = 5000
 const SHUN_MS = 60_000
-/** How long peers may take to turn up after a start, or a change of team or network. */
-const GATHERING_MS = 2500
 
 /**
  * Who is connected, and who is a teammate. A daemon may be connected several times over, by two
@@ -44,8 +41,7 @@ export class Peers extends EventEmitter<Events> {
   private readonly commons: Commons
   private readonly frames = new UnfinishedFrames()
   private readonly shunned = new LRUCache<string, true>({ max: 4096, ttl: SHUN_MS })
-  private gatheringUntil = 0
-  private readonly arrival = new Bell()
+  private readonly gathering = new Gathering()
 
   constructor(
     readonly id: string,
@@ -138,23 +134,22 @@ export class Peers extends EventEmitter<Events> {
   }
 
   expectArrivals(): void {
-    this.gatheringUntil = performance.now() + GATHERING_MS
+    this.gathering.begin()
   }
 
   /** A peer has told us something new, which may be what `whileGathering` waits for. */
   newsCame(): void {
-    this.arrival.ring()
+    this.gathering.newsCame()
+  }
+
+  /** Keeps `whileGathering` going until this step of a peer's arrival is over. */
+  awaitArrival(step: Promise<unknown>): void {
+    this.gathering.waitFor(step)
   }
 
   /** Tries now, and again as each peer or piece of news arrives, for as long as more are expected. */
-  async whileGathering<T>(attempt: () => Promise<T | undefined>): Promise<T | undefined> {
-    const until = this.gatheringUntil
-    for (;;) {
-      const arrival = this.arrival.next()
-      const result = await attempt()
-      const left = until - performance.now()
-      if (result !== undefined || left <= 0 || !(await within(arrival, left))) return result
-    }
+  whileGathering<T>(attempt: () => Promise<T | undefined>): Promise<T | undefined> {
+    return this.gathering.during(attempt)
   }
 
   close(): void {
@@ -164,7 +159,8 @@ export class Peers extends EventEmitter<Events> {
   private greet(peer: Peer): void {
     const { team } = this.membership
     const proof = team ? proveMembership(team, peer.link.stream) : null
-    peer.ask('hello', { proof }).catch(() => peer.close())
+    // Its own hello was sent ahead of its answer to ours.
+    this.awaitArrival(peer.ask('hello', { proof }).catch(() => peer.close()))
   }
 
   private classify(peer: Peer, first: boolean): void {
@@ -180,7 +176,7 @@ export class Peers extends EventEmitter<Events> {
     } else if (first || peer.isTeammate !== was) {
       peer.note('info', describe(peer), 'peer connected')
       this.emit('met', peer)
-      this.arrival.ring()
+      this.gathering.newsCame()
     }
   }
 }

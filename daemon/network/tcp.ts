@@ -11,6 +11,8 @@ import { mostCrowded } from './crowding.ts'
 import type { Peer } from './peer.ts'
 import type { Peers } from './peers.ts'
 
+/** Long enough for the third SYN, after which the system's own tries grow far apart. */
+const CONNECT_MS = 3500
 const HANDSHAKE_MS = 4000
 const FLAG = '--peer-port'
 
@@ -37,9 +39,20 @@ export class Tcp {
     }
   }
 
-  async dial(address: Address, id?: string): Promise<Peer | undefined> {
+  /** `linked` has the connection that the other end made meanwhile, which spares us a second. */
+  async dial(
+    address: Address,
+    id: string | undefined,
+    linked: () => Peer | undefined,
+  ): Promise<Peer | undefined> {
     if (this.peers.blocklist.blocks(address.host, id)) return undefined
-    return this.secure(this.track(connect({ ...address, noDelay: true })), true)
+    const socket = this.track(connect({ ...address, noDelay: true }))
+    const connected = new Promise<boolean>((resolve) => {
+      socket.once('connect', () => resolve(true)).once('close', () => resolve(false))
+    })
+    if ((await within(connected, CONNECT_MS)) && !linked()) return this.secure(socket, true)
+    socket.destroy()
+    return linked()
   }
 
   /** Connections from an address that this machine has lost would otherwise hang until they time out. */

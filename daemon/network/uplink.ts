@@ -1,5 +1,6 @@
 import pLimit, { type LimitFunction } from 'p-limit'
 import type Protomux from 'protomux'
+import { CHUNK_BYTES } from '../../protocol/wire.ts'
 import { Bell } from '../async/bell.ts'
 import type { FairRate } from '../async/fair-rate.ts'
 import type { Standing } from './stranger-rate.ts'
@@ -14,6 +15,7 @@ const UNDER_WAY = { teammate: 64, stranger: 4 }
 export class Uplink {
   private readonly slots = new Map<string, LimitFunction>()
   private readonly drain = new Bell()
+  private line: Promise<void> = Promise.resolve()
 
   constructor(
     private readonly peer: Standing & { readonly id: string },
@@ -48,6 +50,19 @@ export class Uplink {
   pay(lane: Lane, bytes: number): Promise<void> | undefined {
     const { peer } = this
     const party = `${peer.isTeammate ? peer.id : 'strangers'} ${lane}`
-    return this.cap?.take(bytes, party, () => peer.isOpen)
+    const paid = this.cap?.take(bytes, party, () => peer.isOpen)
+    if (bytes < CHUNK_BYTES / 2) return paid
+    return Promise.resolve(paid).then(() => this.nextInLine())
+  }
+
+  /**
+   * Lets large answers into the stream one at a time, as it empties. What is written cannot be
+   * overtaken, and on a slow link a few chunks would hold up every small answer for a minute.
+   */
+  private nextInLine(): Promise<void> {
+    const turn = this.line.then(() => this.drained())
+    // By the next tick, the answer whose turn it was has been written.
+    this.line = turn.then(() => new Promise((resolve) => process.nextTick(resolve)))
+    return turn
   }
 }

@@ -128,6 +128,8 @@ export class Catalog implements PackageSource {
   /** Gives peers who are just arriving the time to tell us of it. */
   private async find(npmName: string, version?: string): Promise<Package> {
     const { namespace } = splitNpmName(npmName) as PackageName
+    if (!version && this.trust.bindingOf(namespace)?.reason === 'teammate')
+      await this.gossip.heardFromTeam()
     const found =
       (await this.look(npmName, version)) ??
       (await this.peers.whileGathering(async () => {

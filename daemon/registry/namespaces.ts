@@ -14,13 +14,19 @@ import type { Binding, Trust } from './trust.ts'
 export class Namespaces {
   /** Unbound names that more than one teammate has claimed. */
   private disputed = new Set<string>()
+  /** Kept, as they are looked at whenever any teammate tells of anything. */
+  private endorsed: { team: string; rows: Promise<{ name: string; id: string }[]> } | undefined
 
   constructor(
     private readonly index: Index,
     private readonly ledger: Ledger,
     private readonly trust: Trust,
     private readonly membership: Membership,
-  ) {}
+  ) {
+    ledger.grown.add((bodies) => {
+      if (bodies.some(({ type }) => type === 'endorsement')) this.endorsed = undefined
+    })
+  }
 
   async list(): Promise<NamespaceInfo[]> {
     const heard = await this.index.names.list()
@@ -103,7 +109,7 @@ export class Namespaces {
   /** Binds each name that exactly one teammate has claimed. Where two have, the user picks. */
   async adoptTeammates(): Promise<void> {
     const { team } = this.membership
-    const rows = team ? await this.index.endorsements.list(team.id) : []
+    const rows = team ? await this.endorsements(team.id) : []
     const open = rows.filter(
       ({ name, id }) => !this.trust.bindingOf(name) && !this.trust.refuses(id),
     )
@@ -136,5 +142,15 @@ export class Namespaces {
       if (claim ? claim.team === null : reason === 'user') topics.push(namespaceTopic(id))
     }
     return topics
+  }
+
+  private endorsements(team: string): Promise<{ name: string; id: string }[]> {
+    if (this.endorsed?.team !== team) {
+      this.endorsed = { team, rows: this.index.endorsements.list(team) }
+      this.endorsed.rows.catch(() => {
+        this.endorsed = undefined
+      })
+    }
+    return this.endorsed.rows
   }
 }

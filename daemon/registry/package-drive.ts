@@ -8,6 +8,7 @@ import type { Claim, Release } from '../../protocol/records/schema.ts'
 import { BLOCK_BYTES } from '../../protocol/wire.ts'
 import { readAhead } from '../async/read-ahead.ts'
 import type { Peer } from '../network/peer.ts'
+import { unlessIdle } from '../network/unless-idle.ts'
 import { blobChange } from '../store/blobs.ts'
 import { fileOf } from '../store/drive-entry.ts'
 import type { OpenDrive } from '../store/drives.ts'
@@ -20,6 +21,9 @@ export const recordFile = (version: string): string => `/${version}/release.json
 
 const BLOCK_MS = 2000
 const BLOCKS_UNDER_WAY = 32
+
+/** Reads one block of a core, from here or else from the peer. */
+type Get = (index: number) => Promise<Buffer | null>
 
 export function packageRole(
   { namespace, package: name }: Pick<Release, 'namespace' | 'package'>,
@@ -41,35 +45,46 @@ export async function replicateRelease(
 ): Promise<void> {
   const drive = store.drives.writtenBy(release.drive.writer, packageRole(release, claim))
   if (drive.key !== release.drive.key) throw new Error("The release names another package's drive.")
-  await store.drives.use(drive, async (open) => {
+  // Sessions of our own, as closing them is what withdraws the requests that we have given up on.
+  const sessions: Hypercore[] = []
+  const reader = ({ key }: Hypercore): Get => {
+    const session = store.cores.get({ key, allowFork: false })
+    sessions.push(session)
+    return (index) => unlessIdle(session.get(index), peer, BLOCK_MS)
+  }
+  const pull = async (open: OpenDrive): Promise<void> => {
+    const blobs = reader(open.blobs)
     peer.replicate(open.metadata)
     peer.replicate(open.blobs)
-    const length = await pullMetadata(open.metadata, release.drive.length)
+    const length = await pullMetadata(open.metadata, reader(open.metadata), release.drive.length)
 
     const { sha512, size } = release.tarball
     const tarball = await blobAt(open, release.drive.length, tarballFile(release.version))
-    if (tarball?.byteLength !== size || (await pullBlob(open.blobs, tarball)) !== sha512) {
+    if (tarball?.byteLength !== size || (await pullBlob(blobs, tarball)) !== sha512) {
       throw new Error('The drive does not hold the tarball that the release names.')
     }
-    await inspector.admit(release, claim, blobBlocks(open.blobs, tarball)).catch(async (error) => {
+    await inspector.admit(release, claim, blobBlocks(blobs, tarball)).catch(async (error) => {
       // Else peers could replicate them from here. Another release may rightly hold the same ones.
       if (codeOf(error) === 'BAD_RELEASE' && !(await store.blobs.has(sha512)))
         await open.blobs.clear(tarball.blockOffset, tarball.blockOffset + tarball.blockLength)
       throw error
     })
     const record = await blobAt(open, length, recordFile(release.version))
-    if (record && record.byteLength <= LIMITS.recordBytes) await pullBlob(open.blobs, record)
+    if (record && record.byteLength <= LIMITS.recordBytes) await pullBlob(blobs, record)
     const copy = { sha512, size, drive: drive.key, start: tarball.blockOffset }
     await store.index.write(blobChange(store.index, copy))
-  })
+  }
+  await store.drives.use(drive, (open) =>
+    pull(open).finally(() => Promise.all(sessions.map((session) => session.close()))),
+  )
 }
 
 /** All that the peer has, not just our entry: else nobody could read the drive from us in turn. */
-async function pullMetadata(core: Hypercore, atLeast: number): Promise<number> {
-  await core.get(atLeast - 1, { timeout: BLOCK_MS })
+async function pullMetadata(core: Hypercore, get: Get, atLeast: number): Promise<number> {
+  await get(atLeast - 1)
   const offered = Math.max(...core.peers.map((peer) => peer.remoteContiguousLength))
   const length = Math.max(atLeast, Math.min(offered, core.length))
-  for await (const _ of blocksOf(core, core.contiguousLength, length));
+  for await (const _ of blocksOf(get, core.contiguousLength, length));
   return length
 }
 
@@ -83,15 +98,15 @@ async function blobAt(open: OpenDrive, length: number, path: string): Promise<Bl
 }
 
 /** Resolves to the blob's sha512. */
-async function pullBlob(core: Hypercore, blob: BlobId): Promise<string> {
+async function pullBlob(get: Get, blob: BlobId): Promise<string> {
   const hash = createHash('sha512')
-  for await (const block of blobBlocks(core, blob)) hash.update(block)
+  for await (const block of blobBlocks(get, blob)) hash.update(block)
   return hash.digest('hex')
 }
 
-async function* blobBlocks(core: Hypercore, blob: BlobId): AsyncGenerator<Buffer> {
+async function* blobBlocks(get: Get, blob: BlobId): AsyncGenerator<Buffer> {
   let left = blob.byteLength
-  for await (const block of blocksOf(core, blob.blockOffset, blob.blockOffset + blob.blockLength)) {
+  for await (const block of blocksOf(get, blob.blockOffset, blob.blockOffset + blob.blockLength)) {
     if (block?.length !== Math.min(BLOCK_BYTES, left))
       throw new Error('A block has the wrong size.')
     left -= block.length
@@ -99,6 +114,6 @@ async function* blobBlocks(core: Hypercore, blob: BlobId): AsyncGenerator<Buffer
   }
 }
 
-function blocksOf(core: Hypercore, start: number, end: number): AsyncIterable<Buffer | null> {
-  return readAhead(end - start, BLOCKS_UNDER_WAY, (i) => core.get(start + i, { timeout: BLOCK_MS }))
+function blocksOf(get: Get, start: number, end: number): AsyncIterable<Buffer | null> {
+  return readAhead(end - start, BLOCKS_UNDER_WAY, (i) => get(start + i))
 }

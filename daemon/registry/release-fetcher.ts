@@ -1,7 +1,9 @@
 import { Readable } from 'node:stream'
+import { LRUCache } from 'lru-cache'
 import { codeOf, messageOf } from '../../protocol/error.ts'
 import { recordId } from '../../protocol/records/codec.ts'
 import type { Claim, Release } from '../../protocol/records/schema.ts'
+import { asTheyCome } from '../async/as-they-come.ts'
 import { SingleFlight } from '../async/single-flight.ts'
 import { within } from '../async/within.ts'
 import type { Log } from '../log.ts'
@@ -9,14 +11,22 @@ import type { Access } from '../network/access.ts'
 import type { Peer } from '../network/peer.ts'
 import type { Holder, PeerBlobs } from '../network/peer-blobs.ts'
 import type { Peers } from '../network/peers.ts'
+import { unlessIdle } from '../network/unless-idle.ts'
 import type { Body } from '../store/blobs.ts'
 import type { Store } from '../store/store.ts'
 import type { Inspector } from './inspector.ts'
 import { replicateRelease } from './package-drive.ts'
 
+/** What the likeliest holder gets to answer in, before everyone is asked. */
+const HEAD_START_MS = 300
+/** Time for TCP to send a lost packet three times over. A version that is left out fails an install. */
+const TEAMMATE_MS = 3000
+
 /** Brings releases' tarballs from peers. One that passes inspection is seeded like any other. */
 export class ReleaseFetcher {
   private readonly flights = new SingleFlight<boolean>()
+  /** By drive key, the peer that last had a release of it. */
+  private readonly likeliest = new LRUCache<string, string>({ max: 4096 })
 
   constructor(
     private readonly store: Store,
@@ -32,11 +42,27 @@ export class ReleaseFetcher {
     return isStored && !(await this.inspector.isRefused(release))
   }
 
-  /** Here, or on a peer that says so within `ms`. A refused one stays listed, to be told of. */
+  /** Here, or on a peer that says so in time. A refused one stays listed, to be told of. */
   async isAvailable(release: Release, claim: Claim, ms: number): Promise<boolean> {
     if ((await this.isHeld(release)) || (await this.inspector.isRefused(release))) return true
-    const first = await within(this.holders(release, claim).next(), ms)
-    return first?.done === false
+    const id = this.likeliest.get(release.drive.key)
+    const likely = this.audience(claim).find((peer) => peer.id === id && !peer.isSluggish)
+    if (
+      likely &&
+      (await within(this.peerBlobs.locate(release.tarball.sha512, likely), HEAD_START_MS))
+    )
+      return true
+    const answers = this.audience(claim).map(async (peer) => {
+      const patience = peer.isTeammate ? Math.max(ms, TEAMMATE_MS) : ms
+      const offer = this.peerBlobs.locate(release.tarball.sha512, peer)
+      return (await unlessIdle(offer, peer, patience).catch(() => null)) && peer
+    })
+    for await (const holder of asTheyCome(answers)) {
+      if (!holder) continue
+      this.likeliest.set(release.drive.key, holder.id)
+      return true
+    }
+    return false
   }
 
   /** The tarball, from here or from a peer. Fails with BAD_RELEASE if it breaks the rules. */
@@ -76,8 +102,11 @@ export class ReleaseFetcher {
   }
 
   private holders(release: Release, claim: Claim): AsyncGenerator<Holder> {
-    const audience = this.peers.list().filter((peer) => this.access.maySee(peer, claim.team))
-    return this.peerBlobs.holders(release.tarball.sha512, audience)
+    return this.peerBlobs.holders(release.tarball.sha512, this.audience(claim))
+  }
+
+  private audience(claim: Claim): Peer[] {
+    return this.peers.list().filter((peer) => this.access.maySee(peer, claim.team))
   }
 
   private async replicate(release: Release, claim: Claim, peer: Peer): Promise<boolean> {

@@ -2,13 +2,14 @@
 // is held by a process and vanishes with it. Without root they live in a user namespace.
 import { spawn, spawnSync } from 'node:child_process'
 import { once } from 'node:events'
+import { createServer } from 'node:net'
 import { join } from 'node:path'
 import { succeed } from './run.js'
 import { onTeardown } from './teardown.ts'
 
 export const isRoot = process.getuid?.() === 0
 const UNSHARE = ['unshare', '--net', ...(isRoot ? [] : ['--map-root-user'])]
-const PATH = `${process.env.PATH}:/usr/sbin:/sbin`
+export const PATH = `${process.env.PATH}:/usr/sbin:/sbin`
 
 /** False on macOS, and where user namespaces are forbidden. CI must have a lab, and fails without. */
 export const hasLab =
@@ -28,10 +29,26 @@ class Namespace {
     return namespace
   }
 
+  /** In one process, so that many links change at nearly the same moment. */
   async ip(...commands) {
-    for (const command of commands) {
-      await succeed([...this.enter, 'ip', ...command.split(' ')], { env: { PATH } })
-    }
+    await this.run('sh', '-c', 'printf "%s\\n" "$@" | ip -batch -', 'sh', ...commands)
+  }
+
+  run(...argv) {
+    return succeed([...this.enter, ...argv], { env: { PATH } })
+  }
+
+  /** A URL on the test's own loopback that leads to a port on this one's, whatever its link does. */
+  async forward(port) {
+    const server = createServer()
+    await once(server.listen(0, '127.0.0.1'), 'listening')
+    const url = `http://127.0.0.1:${server.address().port}`
+    const script = join(import.meta.dirname, 'serve-forward.js')
+    const { child } = await daemonize([...this.enter, process.execPath, script], ['ipc'])
+    child.send(port, server)
+    await once(child, 'message')
+    server.close()
+    return url
   }
 
   /** Runs a script of tests/support until `stop`, and resolves with the first line it prints. */
@@ -41,7 +58,7 @@ class Namespace {
 }
 
 export class Lab {
-  #subnets = new Set()
+  #bridges = new Set()
   #hosts = 0
 
   static async open() {
@@ -52,13 +69,7 @@ export class Lab {
 
   /** A host on the LAN 10.77.`subnet`.0/24. Multicast stays within a subnet. */
   async host(subnet = 1) {
-    if (!this.#subnets.has(subnet)) {
-      this.#subnets.add(subnet)
-      await this.switch.ip(
-        `link add lan${subnet} type bridge mcast_snooping 0`,
-        `link set lan${subnet} up`,
-      )
-    }
+    await this.bridge(`lan${subnet}`)
     const number = ++this.#hosts + 1
     const host = await Namespace.open([...this.switch.enter, 'unshare', '--net'])
     Object.assign(host, { subnet, port: `port${number}`, address: `10.77.${subnet}.${number}` })
@@ -68,6 +79,12 @@ export class Lab {
     )
     await host.ip(`addr add ${host.address}/24 dev eth0`, 'link set eth0 up')
     return host
+  }
+
+  async bridge(name) {
+    if (this.#bridges.has(name)) return
+    this.#bridges.add(name)
+    await this.switch.ip(`link add ${name} type bridge mcast_snooping 0`, `link set ${name} up`)
   }
 
   /** Lets these hosts' subnets reach each other by unicast alone. */
@@ -83,13 +100,21 @@ export class Lab {
     return this.switch.ip(`link set ${host.port} nomaster`)
   }
 
-  plug(host) {
-    return this.switch.ip(`link set ${host.port} master lan${host.subnet}`)
+  /** Until they are plugged back, these hosts reach only each other, and none is told. */
+  async split(...hosts) {
+    await this.bridge('island')
+    await this.switch.ip(...hosts.map(({ port }) => `link set ${port} master island`))
+  }
+
+  plug(...hosts) {
+    return this.switch.ip(
+      ...hosts.map(({ port, subnet }) => `link set ${port} master lan${subnet}`),
+    )
   }
 }
 
-export async function daemonize([command, ...args]) {
-  const child = spawn(command, args, { stdio: ['pipe', 'pipe', 'inherit'] })
+export async function daemonize([command, ...args], channels = []) {
+  const child = spawn(command, args, { stdio: ['pipe', 'pipe', 'inherit', ...channels] })
   const exited = once(child, 'exit')
   const stop = async () => {
     child.kill('SIGKILL')

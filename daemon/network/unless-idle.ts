@@ -1,0 +1,35 @@
+import { Socket } from 'node:net'
+import type SecretStream from '@hyperswarm/secret-stream'
+
+/** Far more than keep-alives and gossip come to, and far less than a bad link carries. */
+const BUSY_BYTES_PER_MS = 4
+export const LONGEST_WAIT_MS = 300_000
+
+/**
+ * Waits for something from a peer. On a slow link it may be queued behind a tarball, so a teammate
+ * is late only once `ms` pass with next to nothing coming. A stranger could send rubbish for ever.
+ */
+export function unlessIdle<T>(
+  awaited: Promise<T>,
+  peer: { isTeammate: boolean; link: { stream: SecretStream } },
+  ms: number,
+): Promise<T> {
+  const { stream } = peer.link
+  return new Promise((resolve, reject) => {
+    let [seen, waited] = [bytesFrom(stream), 0]
+    const timer = setTimeout(() => {
+      const before = seen
+      seen = bytesFrom(stream)
+      waited += ms
+      const isBusy = peer.isTeammate && seen - before >= ms * BUSY_BYTES_PER_MS
+      if (isBusy && waited < LONGEST_WAIT_MS) timer.refresh()
+      else reject(new Error('The peer did not answer in time.'))
+    }, ms)
+    awaited.then(resolve, reject).finally(() => clearTimeout(timer))
+  })
+}
+
+/** The stream counts whole frames, and one chunk can take seconds. */
+function bytesFrom({ rawStream, rawBytesRead }: SecretStream): number {
+  return rawStream instanceof Socket ? rawStream.bytesRead : rawBytesRead
+}
