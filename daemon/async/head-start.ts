@@ -1,3 +1,5 @@
+import { afterPending, type Timer } from './after-pending.ts'
+
 export interface Lead {
   signal: AbortSignal
   /** Holds the runner-up back for `ms` from now. */
@@ -9,9 +11,14 @@ export interface Race<T> {
   favourite(lead: Lead): Promise<T | undefined>
   runnerUp(signal: AbortSignal): Promise<T>
   headStart: number
+  /** Calls off both. */
+  signal?: AbortSignal
   /** Takes a result that came second. */
   discard?(value: T): void
 }
+
+/** Made once, as a stack trace costs more than all else in a race. */
+const OVER = new Error('The race is over.')
 
 /**
  * Runs the runner-up too once the favourite has failed or used up its lead. The first result wins,
@@ -20,19 +27,21 @@ export interface Race<T> {
 export async function raceWithHeadStart<T>(race: Race<T>): Promise<T> {
   const finish = new AbortController()
   const { signal } = finish
-  let timer: NodeJS.Timeout | undefined
+  const callOff = (): void => finish.abort(OVER)
+  race.signal?.addEventListener('abort', callOff)
+  let timer: Timer | undefined
   let release = (): void => {}
   const released = new Promise<void>((resolve) => {
     release = resolve
   })
   const extend = (ms: number): void => {
-    clearTimeout(timer)
-    if (!signal.aborted) timer = setTimeout(release, ms)
+    timer?.cancel()
+    if (!signal.aborted) timer = afterPending(release, ms)
   }
   const cross = (value: T | undefined): T => {
     if (value !== undefined && signal.aborted) race.discard?.(value)
-    if (value === undefined || signal.aborted) throw new Error('It did not win.')
-    finish.abort()
+    if (value === undefined || signal.aborted) throw OVER
+    callOff()
     return value
   }
 
@@ -45,6 +54,7 @@ export async function raceWithHeadStart<T>(race: Race<T>): Promise<T> {
   } catch (error) {
     throw (error as AggregateError).errors[1]
   } finally {
-    clearTimeout(timer)
+    race.signal?.removeEventListener('abort', callOff)
+    timer?.cancel()
   }
 }

@@ -1,12 +1,14 @@
+import { afterPending, type Timer } from './after-pending.ts'
+
 export interface Hedge<T> {
   /** `index` counts from 0. */
   attempt(index: number, signal: AbortSignal): Promise<T>
   /** The wait before a second attempt. It doubles for each one after that. */
   delay: number
   attempts: number
-  signal: AbortSignal
+  signal?: AbortSignal
   /** Called whenever a wait runs out. */
-  onStall(): void
+  onStall?(): void
 }
 
 /**
@@ -15,7 +17,7 @@ export interface Hedge<T> {
  */
 export async function hedge<T>(options: Hedge<T>): Promise<T> {
   const controllers = new Set<AbortController>()
-  let timer: NodeJS.Timeout | undefined
+  let timer: Timer | undefined
   try {
     return await new Promise<T>((resolve, reject) => {
       let settled = false
@@ -28,11 +30,16 @@ export async function hedge<T>(options: Hedge<T>): Promise<T> {
           resolve(value)
         }
         options
-          .attempt(index, AbortSignal.any([options.signal, controller.signal]))
+          .attempt(
+            index,
+            options.signal
+              ? AbortSignal.any([options.signal, controller.signal])
+              : controller.signal,
+          )
           .then(win, reject)
-        timer = setTimeout(
+        timer = afterPending(
           () => {
-            options.onStall()
+            options.onStall?.()
             if (index + 1 < options.attempts) launch(index + 1)
           },
           options.delay * 2 ** index,
@@ -41,7 +48,7 @@ export async function hedge<T>(options: Hedge<T>): Promise<T> {
       launch(0)
     })
   } finally {
-    clearTimeout(timer)
+    timer?.cancel()
     for (const controller of controllers) controller.abort()
   }
 }

@@ -7,6 +7,7 @@ import { BLOCK_BYTES, CHUNK_BYTES } from '../../protocol/wire.ts'
 import { Hooks } from '../async/hooks.ts'
 import { readAhead } from '../async/read-ahead.ts'
 import type { Log } from '../log.ts'
+import type { Backlog } from './backlog.ts'
 import { blockCount, sha512Of } from './content.ts'
 import type { Drives } from './drives.ts'
 import type { Index } from './index-db.ts'
@@ -22,7 +23,8 @@ export interface Body extends BlobRef {
 }
 
 const CACHE_BYTES = 48 * MiB
-const WHOLE_BYTES = 8 * MiB
+/** A larger blob is never held in memory whole. */
+export const WHOLE_BYTES = 8 * MiB
 
 /** Stored bytes, found by their sha512 and checked against it whenever they come off the disk. */
 export class Blobs {
@@ -37,10 +39,13 @@ export class Blobs {
     private readonly drives: Drives,
     private readonly index: Index,
     private readonly usage: Usage,
+    private readonly backlog: Backlog,
     private readonly log: Log,
   ) {}
 
-  copies(sha512: string): Promise<BlobRow[]> {
+  /** On disk. One that is waiting to be stored is stored first. */
+  async copies(sha512: string): Promise<BlobRow[]> {
+    if (this.backlog.find(sha512)) await this.backlog.flush()
     return this.index.blobs.list(sha512)
   }
 
@@ -50,35 +55,32 @@ export class Blobs {
 
   /** For a blob that may be too large to hold in memory. */
   async open(sha512: string): Promise<Body | undefined> {
-    const copy = this.cache.has(sha512) ? undefined : (await this.copies(sha512))[0]
-    const large = copy && copy.size > WHOLE_BYTES
-    const data = large ? undefined : await this.read(sha512)
+    const ready = this.inMemory(sha512)
+    const copies = ready ? [] : await this.copies(sha512)
+    const large = copies.find(({ size }) => size > WHOLE_BYTES)
+    const data = ready ?? (large ? undefined : await this.firstSound(copies))
     if (large || data) this.usage.touch(sha512)
-    if (large) return { sha512, size: copy.size, data: () => this.stream(copy) }
+    if (large) return { sha512, size: large.size, data: () => this.stream(large) }
     return data && { sha512, size: data.length, data }
   }
 
   async read(sha512: string): Promise<Buffer | undefined> {
-    const cached = this.cache.get(sha512)
-    if (cached) return cached
-    for (const copy of await this.copies(sha512)) {
-      const bytes = await this.blocks(copy, 0, blockCount(copy.size))
-      if (bytes && sha512Of(bytes) === sha512) {
-        this.cache.set(sha512, bytes)
-        return bytes
-      }
-      await this.forgetDamaged(copy)
-    }
-    return undefined
+    return this.inMemory(sha512) ?? this.firstSound(await this.copies(sha512))
+  }
+
+  inMemory(sha512: string): Buffer | undefined {
+    return this.cache.get(sha512) ?? this.backlog.find(sha512)?.bytes
   }
 
   /** One piece, unchecked: whoever puts the pieces together checks the whole. */
-  async chunk(copy: BlobRow, chunk: number): Promise<Buffer | undefined> {
+  async chunk(blob: BlobRef | BlobRow, chunk: number): Promise<Buffer | undefined> {
     const from = chunk * CHUNK_BYTES
-    if (from >= copy.size) return undefined
-    this.usage.touch(copy.sha512)
-    const cached = this.cache.get(copy.sha512)
-    return cached ? cached.subarray(from, from + CHUNK_BYTES) : this.storedChunk(copy, chunk)
+    if (from >= blob.size) return undefined
+    this.usage.touch(blob.sha512)
+    const ready = this.inMemory(blob.sha512)
+    if (ready) return ready.subarray(from, from + CHUNK_BYTES)
+    const [copy] = 'drive' in blob ? [blob] : await this.copies(blob.sha512)
+    return copy && this.storedChunk(copy, chunk)
   }
 
   /** Reads a copy off the disk, whatever is in memory. */
@@ -98,6 +100,18 @@ export class Blobs {
     await this.withCore(copy, (core) => core.clear(copy.start, copy.start + blockCount(copy.size)))
     if (!(await this.has(copy.sha512))) await this.usage.forget(copy.sha512)
     await this.freed.run(copy.size)
+  }
+
+  private async firstSound(copies: BlobRow[]): Promise<Buffer | undefined> {
+    for (const copy of copies) {
+      const bytes = await this.blocks(copy, 0, blockCount(copy.size))
+      if (bytes && sha512Of(bytes) === copy.sha512) {
+        this.cache.set(copy.sha512, bytes)
+        return bytes
+      }
+      await this.forgetDamaged(copy)
+    }
+    return undefined
   }
 
   private async *stream(copy: BlobRow): AsyncGenerator<Buffer> {

@@ -8,8 +8,12 @@ export interface Content extends BlobRef {
   blocks(): AsyncIterable<Buffer> | Iterable<Buffer>
 }
 
-export function contentOf(bytes: Buffer): Content {
-  return { sha512: sha512Of(bytes), size: bytes.length, blocks: () => blocksOf(bytes) }
+export interface WholeContent extends Content {
+  bytes: Buffer
+}
+
+export function contentOf(bytes: Buffer, sha512 = sha512Of(bytes)): WholeContent {
+  return { sha512, size: bytes.length, bytes, blocks: () => blocksOf(bytes) }
 }
 
 export function sha512Of(bytes: Buffer): string {

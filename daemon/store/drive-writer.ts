@@ -67,13 +67,19 @@ export class DriveWriter {
   private async drain(drive: DriveRow, queue: Job[]): Promise<void> {
     this.queues.set(drive.key, queue)
     while (queue.length > 0) {
-      const jobs = queue.splice(0)
+      let jobs: Job[] = []
       try {
-        const files = jobs.flatMap((job) => job.files)
-        const length = await this.drives.use(drive, (open) => this.write(drive, open, files))
+        const length = await this.drives.use(drive, (open) => {
+          jobs = queue.splice(0)
+          return this.write(
+            drive,
+            open,
+            jobs.flatMap((job) => job.files),
+          )
+        })
         for (const job of jobs) job.resolve({ drive, length })
       } catch (error) {
-        for (const job of jobs) job.reject(error)
+        for (const job of jobs.length > 0 ? jobs : queue.splice(0)) job.reject(error)
       }
     }
     this.queues.delete(drive.key)

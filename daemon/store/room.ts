@@ -24,16 +24,15 @@ export class Room {
   }
 
   claim(bytes: number): void {
-    const { blocks, bsize } = statfsSync(this.folder)
+    const { bavail, blocks, bsize } = statfsSync(this.folder)
     const journalled = Math.min(JOURNAL_BYTES, this.journalled + bytes)
     const reserve = Math.min(RESERVE_BYTES, (blocks * bsize) / 20) + MANIFEST_BYTES
     // Twice, as one journal fills while the last is moved out, and a start after a crash moves both.
-    this.require(reserve + 2 * journalled + bytes)
+    this.require(reserve + 2 * journalled + bytes, bavail * bsize)
     this.journalled = journalled
   }
 
-  require(bytes: number): void {
-    const free = this.freeBytes
+  require(bytes: number, free = this.freeBytes): void {
     if (free >= bytes) return
     throw diskFull(`has ${formatBytes(free)} free, and this needs ${formatBytes(bytes)}`)
   }

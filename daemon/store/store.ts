@@ -9,6 +9,7 @@ import { formatBytes } from '../../protocol/limits.ts'
 import { coalesce } from '../async/coalesce.ts'
 import type { Log } from '../log.ts'
 import { readState, writeState } from '../state-file.ts'
+import { Backlog } from './backlog.ts'
 import { Blobs } from './blobs.ts'
 import { compact, sizeOnDisk } from './compact.ts'
 import { DriveWriter } from './drive-writer.ts'
@@ -26,6 +27,7 @@ export interface Store {
   index: Index
   drives: Drives
   writer: DriveWriter
+  backlog: Backlog
   blobs: Blobs
   usage: Usage
   room: Room
@@ -59,7 +61,10 @@ export async function openStore(home: Home, log: Log, salvage = false): Promise<
   if ((await index.counters.get('format')) !== INDEX_FORMAT)
     await rebuildIndex(cores, drives, index)
   const usage = new Usage(index)
+  const writer = new DriveWriter(drives, index, room)
+  const backlog = new Backlog(writer, log)
   const sync = coalesce(async () => {
+    await backlog.flush()
     await syncJournal(join(home.store, 'cores', 'db'))
     await index.sync()
   })
@@ -68,10 +73,11 @@ export async function openStore(home: Home, log: Log, salvage = false): Promise<
     cores,
     index,
     drives,
-    writer: new DriveWriter(drives, index, room),
+    writer,
+    backlog,
     usage,
     room,
-    blobs: new Blobs(drives, index, usage, log),
+    blobs: new Blobs(drives, index, usage, backlog, log),
     identity: await cores.createKeyPair('identity'),
     spool: (subject, limit) => new Spool(home.temporary, subject, limit),
     async spooled(chunks, subject, limit, work) {

@@ -11,8 +11,9 @@ export class Table<Row> {
     private readonly name: string,
   ) {}
 
-  get(...key: Key): Promise<Row | undefined> {
-    return this.db.get(this.path(key)) as Promise<Row | undefined>
+  /** Reads on this thread, as the trip to another costs ten times what the look-up does. */
+  async get(...key: Key): Promise<Row | undefined> {
+    return this.db.getSync(this.path(key)) as Row | undefined
   }
 
   /** Every row whose key starts with these parts, in key order. */
