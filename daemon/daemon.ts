@@ -79,6 +79,7 @@ async function open({ launch, home, log, defer, stop }: Start): Promise<string> 
   defer(() => services.collector.close())
   defer(() => mirrors.close())
   defer(() => follower.close())
+  defer(() => services.lookAhead.close())
 
   // Whatever a copied store appended would fork the original's drives.
   if (launch.salvage) peers.on('link', (peer) => peer.close())
@@ -123,7 +124,10 @@ async function open({ launch, home, log, defer, stop }: Start): Promise<string> 
   http.serve({
     npm: (visit) => serveNpm(npmContext, visit),
     control: (operation, visit) => runOperation(handlers, operation, visit),
-    clientsLeft: () => mirrors.clientsLeft(),
+    clientsLeft() {
+      mirrors.clientsLeft()
+      void store.backlog.flush()
+    },
   })
   const presence: Omit<Presence, 'format'> = {
     pid: process.pid,

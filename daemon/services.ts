@@ -8,6 +8,7 @@ import { Feeds } from './gossip/feeds.ts'
 import { Gossip } from './gossip/gossip.ts'
 import { Ledger } from './gossip/ledger.ts'
 import type { Log } from './log.ts'
+import { ErrandRunner } from './mirror/errand-runner.ts'
 import { MirrorStores } from './mirror/mirror-stores.ts'
 import { Mirrors } from './mirror/mirrors.ts'
 import { PackumentWorkers } from './mirror/packument-workers.ts'
@@ -18,6 +19,7 @@ import { PeerBlobs } from './network/peer-blobs.ts'
 import { Peers } from './network/peers.ts'
 import { Seeder } from './network/seeder.ts'
 import { FollowedDependencies } from './prefetch/followed-dependencies.ts'
+import { LookAhead } from './prefetch/look-ahead.ts'
 import { Pins } from './prefetch/pins.ts'
 import { Prefetcher } from './prefetch/prefetcher.ts'
 import { Approvals } from './registry/approvals.ts'
@@ -55,6 +57,7 @@ export interface Services {
   workers: PackumentWorkers
   pins: Pins
   prefetcher: Prefetcher
+  lookAhead: LookAhead
   dependencies: FollowedDependencies
   collector: Collector
 }
@@ -131,6 +134,7 @@ export async function openServices({
     peers,
     membership,
   })
+  new ErrandRunner(mirrors, sources, launch.settings.maxUpload !== 'off').serve(peers)
   const approvals = new Approvals()
   const npmWriter = new NpmWriter({ trust, ledger, catalog, publisher, approvals, mirrors })
   const prefetcher = new Prefetcher({ store, sources, workers, pins, origin })
@@ -178,6 +182,7 @@ export async function openServices({
     workers,
     pins,
     prefetcher,
+    lookAhead: new LookAhead(sources),
     dependencies,
     collector: new Collector({ store, stores, pins }, launch.settings.maxSize, log),
   }

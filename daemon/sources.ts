@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache'
 import { WoolError } from '../protocol/error.ts'
 import { splitNpmName } from '../protocol/names.ts'
 import { notTrusted } from '../protocol/trust-errors.ts'
@@ -28,9 +29,22 @@ type Use<T> = (source: PackageSource) => Promise<T>
 /** What a teammate who has just connected gets to tell us of its namespaces. */
 const CATCH_UP_MS = 1000
 
+const newNameSet = (): LRUCache<string, true> =>
+  new LRUCache({ maxSize: 4096, sizeCalculation: () => 1 })
+
 /** Sends each name to its one source. A trusted scope never reaches an upstream, even on a miss. */
 export class Sources {
-  constructor(private readonly parts: SourcesParts) {}
+  /** Scoped names that no trusted release depends on, which saves each request a look in the index. */
+  private unpinned = newNameSet()
+
+  constructor(private readonly parts: SourcesParts) {
+    // A new set, so that a look that began before the change cannot add to it.
+    const forget = (): void => {
+      this.unpinned = newNameSet()
+    }
+    parts.ledger.grown.add(forget)
+    parts.trust.changed.add(forget)
+  }
 
   async use<T>(name: string, forStranger: boolean, use: Use<T>): Promise<T> {
     const { mirrors, catalog, trust, gossip, peers } = this.parts
@@ -67,8 +81,10 @@ export class Sources {
   private async refuseIfMeantForWool(name: string, scope: string): Promise<void> {
     const { namespaces } = this.parts
     if (namespaces.isDisputed(scope)) throw notTrusted(scope, await namespaces.claimants(scope))
+    const { unpinned } = this
+    if (unpinned.get(name)) return
     const pinned = await namespaces.pinnedId(name)
-    if (!pinned) return
+    if (!pinned) return void unpinned.set(name, true)
     throw new WoolError('NAMESPACE_NOT_TRUSTED', {
       subject: scope,
       problem: `A package that you trust depends on ${name} from the wool namespace ${scope}, which you do not.`,

@@ -35,6 +35,8 @@ export const LIMITS = {
   answerBytes: 4 * MiB,
   hashesPerQuestion: 256,
   namesPerQuestion: 32,
+  /** Tarballs that are being fetched for teammates. */
+  openErrands: 128,
   /** These three bound what one stranger can offer of one npm package. */
   signedVersions: 64,
   signaturesPerVersion: 4,

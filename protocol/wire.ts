@@ -17,6 +17,9 @@ export const BLOCK_BYTES = 64 * KiB
 /** `read` gives this much at a time. */
 export const CHUNK_BYTES = 4 * BLOCK_BYTES
 
+/** The longest that the answer to `fetch` waits for its tarballs. */
+export const ERRAND_POLL_MS = 200
+
 const offer = z.object({
   size: field.count.min(1).max(LIMITS.tarballBytes),
   /** The asker must not pass it on beyond the team. */
@@ -24,6 +27,13 @@ const offer = z.object({
   /** The key of the package drive that holds it, if one does. */
   drive: field.hex(32).nullable(),
 })
+
+const errand = z.discriminatedUnion('state', [
+  z.object({ state: z.literal('held'), sha512: field.sha512, offer }),
+  z.object({ state: z.literal('fetching'), received: field.count }),
+  /** `failed` is about this tarball, and `refused` about any. */
+  z.object({ state: z.enum(['failed', 'refused']) }),
+])
 
 const holdings = z.object({
   packument: z.object({
@@ -78,6 +88,13 @@ export const questions = {
     upstream: field.hex(16),
     names: z.array(field.npmName).max(LIMITS.namesPerQuestion),
   }),
+  /** It is your turn to get these from the upstream. Only a teammate on the LAN is obliged. */
+  fetch: z.object({
+    upstream: field.hex(16),
+    tarballs: z
+      .array(z.object({ name: field.npmName, version: field.npmVersion }))
+      .max(LIMITS.namesPerQuestion),
+  }),
   /** Which versions that their upstream signed do you hold of these packages? Each is a `nameHash`. */
   signed: z.array(field.hex(32)).max(LIMITS.namesPerQuestion),
   read: z.object({ sha512: field.sha512, chunk: field.count }),
@@ -93,6 +110,7 @@ export const answers = {
   }),
   locate: z.array(offer.nullable()).max(LIMITS.hashesPerQuestion),
   holdings: z.array(holdings.nullable()).max(LIMITS.namesPerQuestion),
+  fetch: z.array(errand).max(LIMITS.namesPerQuestion),
   signed: z.array(z.array(signedOffer).max(LIMITS.signedVersions)).max(LIMITS.namesPerQuestion),
   read: z.instanceof(Buffer),
 }
@@ -101,6 +119,7 @@ export type Method = keyof typeof questions
 export type Question<M extends Method> = z.infer<(typeof questions)[M]>
 export type Answer<M extends Method> = z.infer<(typeof answers)[M]>
 export type Offer = z.infer<typeof offer>
+export type Errand = z.infer<typeof errand>
 export type Holdings = z.infer<typeof holdings>
 export type SignedOffer = z.infer<typeof signedOffer>
 export type Head = Question<'head'>

@@ -9,12 +9,13 @@ import type { Trouble } from '../../protocol/control.ts'
 import { messageOf, WoolError } from '../../protocol/error.ts'
 import { parseJsonFile } from '../../protocol/json-text.ts'
 import { formatBytes, LIMITS } from '../../protocol/limits.ts'
-import { isNpmName, versionOfTarball } from '../../protocol/names.ts'
+import { isNpmName, isNpmVersion, versionOfTarball } from '../../protocol/names.ts'
 import {
+  badPackument,
   entriesOf,
   isObject,
+  type Manifest,
   type Packument,
-  readPackument,
   stringsOf,
 } from '../../protocol/packument/document.ts'
 
@@ -98,7 +99,18 @@ async function readDocument(folder: string, name: string): Promise<Packument> {
   }
   const value = parseJsonFile(await readFile(file), file)
   if (!isObject(value) || !isObject(value.versions)) throw new Error(`${file} is not a packument.`)
-  return readPackument(value, name)
+  if (value.name !== name) throw badPackument(name, 'it does not carry that name')
+  const versions = entriesOf(value.versions).filter(
+    (entry): entry is [string, Manifest] =>
+      isNpmVersion(entry[0]) && isObject(entry[1]) && isObject(entry[1].dist),
+  )
+  const tags = entriesOf(value['dist-tags']).map(([tag, version]) => [tag, String(version)])
+  return {
+    ...value,
+    name,
+    'dist-tags': Object.fromEntries(tags),
+    versions: Object.fromEntries(versions),
+  }
 }
 
 async function publishedNames(root: string): Promise<Set<string>> {

@@ -2,47 +2,22 @@ import type { IncomingMessage } from 'node:http'
 import { ABBREVIATED_TYPE } from '../../protocol/packument/abbreviate.ts'
 import { checksumOf } from '../../protocol/packument/digest.ts'
 import { type Form, linkTarballs } from '../../protocol/packument/document.ts'
-import type { PackageSource } from '../package-source.ts'
+import { Mirror } from '../mirror/mirror.ts'
+import type { Document } from '../package-source.ts'
 import type { Services } from '../services.ts'
 import { takeName, tarballVersion } from './npm-path.ts'
 import { JSON_TYPE, sendDocument, sendJson, sendTarball } from './reply.ts'
 import { noSuchRoute, type Visit } from './visit.ts'
 
 /** `/:name`, `/:name/:version-or-tag` and `/:name/-/:file.tgz`. */
-export async function readPackage({ sources, catalog }: Services, visit: Visit): Promise<void> {
-  const { request, response, origin, isStranger, query } = visit
+export function readPackage(services: Services, visit: Visit): Promise<void> {
   const { name, rest } = takeName(visit.segments)
   const [first] = rest
-  const use = <T>(work: (source: PackageSource) => Promise<T>): Promise<T> =>
-    sources.use(name, isStranger, work)
-  if (first === undefined) {
-    const form = formFor(request)
-    // `npm ci` picks no versions, but looks up the link of each when its lockfile has none.
-    const withdrawnToo = request.headers['npm-command'] === 'ci'
-    return use(async (source) => {
-      if (source === catalog && new URLSearchParams(query).has('write')) {
-        const editable = await catalog.editable(name)
-        linkTarballs(editable, origin)
-        return sendJson(response, editable)
-      }
-      const document = await source.packument(name, { form, origin, withdrawnToo })
-      return sendDocument(response, document, form === 'full' ? JSON_TYPE : ABBREVIATED_TYPE)
-    })
-  }
-  if (rest.length === 1) {
-    return sendDocument(response, await use((s) => s.manifest(name, first, origin)), JSON_TYPE)
-  }
+  if (first === undefined) return readPackument(services, visit, name)
+  if (rest.length === 1) return readManifest(services, visit, name, first)
   const version = tarballVersion(name, rest)
-  if (!version) throw noSuchRoute(request)
-  // npm says which hash its lockfile pins, and any other client can in the link.
-  const integrity =
-    new URLSearchParams(query).get('integrity')?.replaceAll(' ', '+') ??
-    request.headers['pacote-integrity']
-  const { sha512 } = checksumOf({ integrity })
-  return sendTarball(
-    response,
-    await use((source) => source.tarball(name, version, source === catalog ? sha512 : undefined)),
-  )
+  if (!version) throw noSuchRoute(visit.request)
+  return readTarball(services, visit, name, version)
 }
 
 /** `/-/package/:name/dist-tags`. */
@@ -53,6 +28,58 @@ export async function readTags({ sources, workers }: Services, visit: Visit): Pr
     source.packument(name, { form: 'abbreviated', origin: visit.origin }),
   )
   sendJson(visit.response, await workers.run('tags', gzip, { name }))
+}
+
+function readPackument(
+  { sources, catalog, lookAhead }: Services,
+  { request, response, origin, isStranger, query }: Visit,
+  name: string,
+): Promise<void> {
+  const { headers } = request
+  const form = formFor(request)
+  // `npm ci` picks no versions, but looks up the link of each when its lockfile has none.
+  const withdrawnToo = headers['npm-command'] === 'ci'
+  return sources.use(name, isStranger, async (source) => {
+    if (source === catalog && new URLSearchParams(query).has('write')) {
+      const editable = await catalog.editable(name)
+      linkTarballs(editable, origin)
+      return sendJson(response, editable)
+    }
+    const answer = (): Promise<Document> => source.packument(name, { form, origin, withdrawnToo })
+    const isLed = source instanceof Mirror && !isStranger && lookAhead.helps(headers)
+    const document = await (isLed ? lookAhead.around(source, name, answer) : answer())
+    return sendDocument(response, document, form === 'full' ? JSON_TYPE : ABBREVIATED_TYPE)
+  })
+}
+
+async function readManifest(
+  { sources }: Services,
+  { response, origin, isStranger }: Visit,
+  name: string,
+  versionOrTag: string,
+): Promise<void> {
+  const document = await sources.use(name, isStranger, (source) =>
+    source.manifest(name, versionOrTag, origin),
+  )
+  return sendDocument(response, document, JSON_TYPE)
+}
+
+async function readTarball(
+  { sources, catalog }: Services,
+  visit: Visit,
+  name: string,
+  version: string,
+): Promise<void> {
+  const body = await sources.use(name, visit.isStranger, (source) =>
+    source.tarball(name, version, source === catalog ? pinnedHash(visit) : undefined),
+  )
+  return sendTarball(visit.response, body)
+}
+
+/** npm says which hash its lockfile pins, and any other client can in the link. */
+function pinnedHash({ query, request }: Visit): string | undefined {
+  const inLink = new URLSearchParams(query).get('integrity')?.replaceAll(' ', '+')
+  return checksumOf({ integrity: inLink ?? request.headers['pacote-integrity'] }).sha512
 }
 
 function formFor({ headers: { accept } }: IncomingMessage): Form {

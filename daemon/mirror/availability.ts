@@ -1,4 +1,3 @@
-import { own } from '../../protocol/packument/document.ts'
 import type { PackumentRow } from '../store/rows.ts'
 import type { LastResort } from './last-resort.ts'
 import type { MirrorStore } from './mirror-store.ts'
@@ -24,7 +23,7 @@ export class Availability {
     let current = row
     for (const report of reports) {
       const dists = await this.held.dists(current)
-      const knowsMore = report.tarballs.some(({ version }) => !own(dists, version))
+      const knowsMore = report.tarballs.some(({ version }) => !dists(version))
       if (knowsMore) current = await this.fetcher.adopt(current, report)
     }
     const theirs = reports.flatMap((report) => report.tarballs)

@@ -1,7 +1,6 @@
 import pLimit, { type LimitFunction } from 'p-limit'
 import { LIMITS } from '../../protocol/limits.ts'
-import { contradicts, type DistTable } from '../../protocol/packument/digest.ts'
-import { own } from '../../protocol/packument/document.ts'
+import { contradicts, type Dist, type Dists } from '../../protocol/packument/digest.ts'
 import { describeTarball } from '../../protocol/packument/from-tarballs.ts'
 import {
   judgeSignatures,
@@ -35,7 +34,7 @@ export interface Want {
   /** All that are on offer, if absent. */
   version?: string
   /** Of the real packument, if one is held. It then decides, and signatures count for nothing. */
-  dists?: DistTable
+  dists?: Dists
   /** There is nothing else to give the client, so slow peers are waited for. */
   patient: boolean
 }
@@ -75,7 +74,7 @@ export class Borrower {
   }
 
   /** On a lockfile's word alone. `listed` is what a held packument says of that version. */
-  async byHash(wanted: TarballRow, listed: DistTable[string] = {}): Promise<void> {
+  async byHash(wanted: TarballRow, listed: Dist = {}): Promise<void> {
     const { strangers, peerBlobs, peers } = this.parts
     const { sha512 } = wanted
     await peers.whileGathering(async () => {
@@ -135,7 +134,7 @@ export class Borrower {
     offers: SignedOffer[],
     keys: SigningKey[],
   ): SignedOffer[] {
-    if (dists) return offers.filter(({ version, sha512 }) => own(dists, version)?.sha512 === sha512)
+    if (dists) return offers.filter(({ version, sha512 }) => dists(version)?.sha512 === sha512)
     const verdicts = offers.map((offer) => judgeSignatures({ ...offer, name }, keys, Date.now()))
     if (!verdicts.includes('forged')) return offers.filter((_, i) => verdicts[i] === 'signed')
     this.parts.peers.shun(peer, "it forged the upstream's signature")

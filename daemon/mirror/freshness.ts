@@ -2,6 +2,8 @@ import { LRUCache } from 'lru-cache'
 import { codeOf } from '../../protocol/error.ts'
 import { within } from '../async/within.ts'
 import type { PackumentRow } from '../store/rows.ts'
+import { LaterChecks } from './later-checks.ts'
+import type { MirrorStore } from './mirror-store.ts'
 import type { PackumentFetcher } from './packument-fetcher.ts'
 import type { UpstreamHealth } from './upstream-health.ts'
 
@@ -13,7 +15,7 @@ export interface Standing {
 
 /** A confirmation this recent is as good as a new one. */
 const JUST_CHECKED_MS = 500
-/** A dependency's packument is checked in the background once it is this old. */
+/** A dependency's packument is checked after the install, once it is this old. */
 const DEPENDENCY_AGE_MS = 10_000
 const EXPECTED_MS = 60_000
 /** Together these keep an upstream that drops every packet from costing a second. */
@@ -30,13 +32,22 @@ const ATTEMPTS = 5
  * moment ago; and asking for every packument would make a warm install as slow as a cold one. So
  * the upstream is asked about what the user named, which is whatever no packument served just now
  * depends on. A dependency is served at once, as long as it was confirmed after its dependant's
- * newest version came out.
+ * newest version came out. A peer may be either, so it is asked about as its dependant is served,
+ * which is before the client can ask.
  */
 export class Freshness {
   /** Names that a client is likely to ask for next, and how recent a copy each needs. */
   private readonly expected = new LRUCache<string, number>({ max: 16_384, ttl: EXPECTED_MS })
+  /** The revisions whose needs are in `expected`. */
+  private readonly noted = new LRUCache<string, true>({ max: 4096, ttl: EXPECTED_MS / 2 })
+  private readonly later = new LaterChecks(async (name) => {
+    const row = await this.held.packument(name)
+    if (row && Date.now() - row.checkedAt > DEPENDENCY_AGE_MS && !this.health.isDown)
+      await this.checkUnwaited(row)
+  })
 
   constructor(
+    private readonly held: MirrorStore,
     private readonly fetcher: PackumentFetcher,
     private readonly health: UpstreamHealth,
     private readonly hasCredentials: boolean,
@@ -53,9 +64,8 @@ export class Freshness {
     if (!justChecked && (needed === undefined || needed > row.checkedAt)) return this.check(row)
 
     const online = await this.health.isReachable(SILENCE_MS + PROBE_PATIENCE_MS)
-    if (online && age > (needed === undefined ? JUST_CHECKED_MS / 2 : DEPENDENCY_AGE_MS)) {
-      this.fetcher.revalidate(row, { attempts: ATTEMPTS }).catch(() => {})
-    }
+    if (online && needed === undefined && age > JUST_CHECKED_MS / 2) void this.checkUnwaited(row)
+    else if (online && age > DEPENDENCY_AGE_MS) this.later.add(name)
     return { row, online }
   }
 
@@ -77,14 +87,34 @@ export class Freshness {
     return (await within(asking, SLOW_MS)) ?? { row, online: true }
   }
 
-  served({ dependsOn, publishedAt }: PackumentRow): void {
+  served({ full, dependsOn, peers = [], publishedAt }: PackumentRow): void {
+    if (this.noted.has(full.sha512)) return
+    this.noted.set(full.sha512, true)
     for (const name of dependsOn) {
       this.expected.set(name, Math.max(publishedAt, this.expected.get(name) ?? 0))
     }
+    for (const name of peers) if (!this.expected.has(name)) void this.checkAhead(name)
   }
 
   /** Every client has gone, so the next request is the start of another install. */
   reset(): void {
     this.expected.clear()
+    this.noted.clear()
+    this.later.start()
+  }
+
+  close(): void {
+    this.later.close()
+  }
+
+  private async checkAhead(name: string): Promise<void> {
+    const needed = Date.now() - JUST_CHECKED_MS
+    this.expected.set(name, needed)
+    const row = await this.held.packument(name)
+    if (row && row.checkedAt < needed) await this.checkUnwaited(row)
+  }
+
+  private checkUnwaited(row: PackumentRow): Promise<unknown> {
+    return this.fetcher.revalidate(row, { attempts: ATTEMPTS }).catch(() => {})
   }
 }

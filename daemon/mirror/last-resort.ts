@@ -6,7 +6,6 @@ import {
   entriesOf,
   isObject,
   linkTarballs,
-  own,
   type Packument,
   pickManifest,
 } from '../../protocol/packument/document.ts'
@@ -102,7 +101,7 @@ export class LastResort {
     const packument = await held.packument(name)
     if (packument && !isOpenToAll(packument)) return undefined
     if (packument) await this.settle(packument)
-    const listed = packument && own(await held.dists(packument), version)
+    const listed = packument && (await held.dists(packument))(version)
     // The usual way already asks strangers for a hash that the upstream gave.
     if (listed?.sha512 || (await held.storedHash(name, version))) return undefined
     const known = await keys.known()

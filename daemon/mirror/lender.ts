@@ -64,7 +64,7 @@ export class Lender {
     const signed =
       this.found.get(key) ??
       (await this.flights.run(key, async () => {
-        const packument = await held.part(row, 'abbreviated')
+        const packument = await held.part(row, row.abbreviated)
         const listed = await workers.run('signed', packument, { name: row.name, tarballs })
         const known = await keys.known()
         // To pass on an upstream's bad signature would get this machine shunned.

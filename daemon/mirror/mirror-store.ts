@@ -1,30 +1,25 @@
-import { promisify } from 'node:util'
-import { gunzip } from 'node:zlib'
 import { LRUCache } from 'lru-cache'
 import { MiB } from '../../protocol/limits.ts'
-import type { DistTable } from '../../protocol/packument/digest.ts'
+import { checksumOf, type Dists, type DistTable } from '../../protocol/packument/digest.ts'
+import { own } from '../../protocol/packument/document.ts'
+import { PackumentLines } from '../../protocol/packument/lines.ts'
+import { SingleFlight } from '../async/single-flight.ts'
 import { Turns } from '../async/turns.ts'
+import type { WholeFile } from '../store/backlog.ts'
 import type { Body } from '../store/blobs.ts'
-import { type Content, contentOf } from '../store/content.ts'
+import type { Content, WholeContent } from '../store/content.ts'
 import type { NewFile } from '../store/drive-writer.ts'
 import { isDiskFull } from '../store/room.ts'
 import type { BlobRef, DriveRole, PackumentRow, TarballRow } from '../store/rows.ts'
 import type { Store } from '../store/store.ts'
 import { BorrowedStore } from './borrowed-store.ts'
-import type { Prepared } from './packument-jobs.ts'
-import { asBuffer } from './packument-workers.ts'
+import { unpackOwn } from './gzip.ts'
+import { isSame, type Provenance, partsOf, revisionOf } from './packument-revision.ts'
+import type { Prepared } from './prepare-packument.ts'
 import { lostImport } from './upstream-errors.ts'
-
-export type Provenance = Pick<
-  PackumentRow,
-  'origin' | 'etag' | 'checkedAt' | 'restricted' | 'gated' | 'secondHand' | 'local'
->
 
 /** A stored part of a packument has gone: it was damaged, or replaced while it was being read. */
 export class PackumentLost extends Error {}
-
-const PARTS = ['full', 'abbreviated', 'dists'] as const
-type Part = (typeof PARTS)[number]
 
 /** What is held of one upstream: its drives' files and their rows. */
 export class MirrorStore {
@@ -33,7 +28,13 @@ export class MirrorStore {
   onStored: ((name: string) => void) | undefined
   private readonly rows = new LRUCache<string, PackumentRow>({ max: 4096 })
   private readonly hashes = new LRUCache<string, string>({ max: 8192 })
-  private readonly tables = new LRUCache<string, DistTable>({ maxSize: 4 * MiB })
+  private readonly unpacked = new LRUCache<string, Buffer>({
+    maxSize: 2 * MiB,
+    sizeCalculation: (bytes) => bytes.length + 256,
+  })
+  private readonly unpacking = new SingleFlight<Buffer>()
+  /** The tarballs that are in the store's backlog. */
+  private readonly unwritten = new Map<string, TarballRow>()
   /** Packuments that the disk had no room for, which are served from memory. */
   private readonly unstored = new WeakSet<BlobRef>()
   private readonly turns = new Turns()
@@ -49,17 +50,19 @@ export class MirrorStore {
     return this.rows.get(name) ?? this.turns.take(name, () => this.load(name))
   }
 
-  packuments(): Promise<PackumentRow[]> {
+  async packuments(): Promise<PackumentRow[]> {
+    await this.store.backlog.flush()
     return this.store.index.packuments.list(this.upstream)
   }
 
-  async part(row: PackumentRow, part: Part): Promise<Buffer> {
-    const bytes = await this.store.blobs.read(row[part].sha512)
+  async part(row: PackumentRow, { sha512 }: BlobRef): Promise<Buffer> {
+    const bytes = await this.store.blobs.read(sha512)
     if (bytes) return bytes
     // Its row stays, or the upstream's package of that name would take its place.
     if (row.local) throw lostImport(row.name)
     await this.turns.take(row.name, async () => {
-      if ((await this.load(row.name))?.[part].sha512 === row[part].sha512)
+      const current = await this.load(row.name)
+      if (current && partsOf(current).some((part) => part.sha512 === sha512))
         await this.unlist(row.name)
     })
     throw new PackumentLost(`The stored packument for ${row.name} cannot be read.`)
@@ -70,55 +73,26 @@ export class MirrorStore {
     return !held.includes(false)
   }
 
-  async dists(row: PackumentRow): Promise<DistTable> {
-    const cached = this.tables.get(row.dists.sha512)
-    if (cached) return cached
-    const json = await promisify(gunzip)(await this.part(row, 'dists'))
-    const { dists } = JSON.parse(json.toString()) as { dists: DistTable }
-    this.tables.set(row.dists.sha512, dists, { size: json.length })
-    return dists
+  async lines(row: PackumentRow): Promise<PackumentLines> {
+    return new PackumentLines(await this.unpack(row, row.abbreviated))
   }
 
-  /** Replaces the last revision, and frees its blocks. */
-  putPackument(name: string, prepared: Prepared, provenance: Provenance): Promise<PackumentRow> {
-    const full = contentOf(asBuffer(prepared.full))
-    const abbreviated = contentOf(asBuffer(prepared.abbreviated))
-    const dists = contentOf(asBuffer(prepared.dists))
-    const row: PackumentRow = {
-      name,
-      full: refOf(full),
-      abbreviated: refOf(abbreviated),
-      dists: refOf(dists),
-      dependsOn: prepared.dependsOn,
-      publishedAt: Math.min(prepared.publishedAt ?? provenance.checkedAt, provenance.checkedAt),
-      ...provenance,
+  async dists(row: PackumentRow): Promise<Dists> {
+    const lines = await this.lines(row)
+    const json = row.dists && (await this.unpack(row, row.dists)).toString()
+    const { dists } = json ? (JSON.parse(json) as { dists: DistTable }) : { dists: {} }
+    return (version) => {
+      const manifest = lines.manifest(version)
+      const listed = own<DistTable[string]>(dists, version)
+      return manifest ? { ...checksumOf(manifest.dist), ...listed } : listed
     }
-    const files: NewFile[] = [
-      { path: packumentFile(name, 'abbreviated'), content: abbreviated },
-      { path: packumentFile(name, 'dists'), content: dists },
-      { path: packumentFile(name, 'full'), content: full, packument: row },
-    ]
-    return this.turns.take(name, async () => {
-      const old = await this.load(name)
-      if (
-        old?.restricted === row.restricted &&
-        old.local === row.local &&
-        !this.unstored.has(old.full) &&
-        PARTS.every((p) => old[p].sha512 === row[p].sha512) &&
-        (await this.isWhole(old))
-      ) {
-        return this.save(row)
-      }
-      const freeOld = await this.planToFree(old)
-      await this.store.writer.put(this.role(row.restricted), files).catch((error: unknown) => {
-        if (!isDiskFull(error) || row.local) throw error
-        this.unstored.add(row.full)
-      })
-      for (const part of PARTS)
-        this.store.blobs.remember(row[part].sha512, asBuffer(prepared[part]))
-      this.rows.set(name, row)
-      if (!this.unstored.has(row.full)) await freeOld()
-      return row
+  }
+
+  /** Replaces the last revision, and frees its blocks. In a rush it resolves ahead of the write. */
+  putPackument(name: string, prepared: Prepared, provenance: Provenance): Promise<PackumentRow> {
+    const { row, files } = revisionOf(name, prepared, provenance)
+    return new Promise((resolve, reject) => {
+      this.turns.take(name, () => this.replace(row, files, resolve)).then(resolve, reject)
     })
   }
 
@@ -142,21 +116,26 @@ export class MirrorStore {
   }
 
   /** Of one package, or of all. */
-  tarballs(name?: string): Promise<TarballRow[]> {
-    return this.store.index.tarballs.list(this.upstream, ...(name ? [name] : []))
+  async tarballs(name?: string): Promise<TarballRow[]> {
+    const waiting = [...this.unwritten.values()].filter((row) => row.name === (name ?? row.name))
+    const stored = await this.store.index.tarballs.list(this.upstream, ...(name ? [name] : []))
+    if (waiting.length === 0) return stored
+    return [...new Map([...stored, ...waiting].map((row) => [keyOf(row), row])).values()]
   }
 
   /** The sha512 of a tarball that is on disk. */
   async storedHash(name: string, version: string): Promise<string | undefined> {
+    if (this.unwritten.has(keyOf({ name, version }))) await this.store.backlog.flush()
     const row = await this.store.index.tarballs.get(this.upstream, name, version)
     return row && (await this.store.blobs.has(row.sha512)) ? row.sha512 : undefined
   }
 
   async tarball(name: string, version: string): Promise<Body | undefined> {
     const { index, blobs } = this.store
-    const key = `${name} ${version}`
+    const key = keyOf({ name, version })
     const sha512 =
-      this.hashes.get(key) ?? (await index.tarballs.get(this.upstream, name, version))?.sha512
+      this.hashes.get(key) ??
+      (this.unwritten.get(key) ?? (await index.tarballs.get(this.upstream, name, version)))?.sha512
     if (!sha512) return undefined
     const body = await blobs.open(sha512)
     if (body) this.hashes.set(key, sha512)
@@ -171,23 +150,85 @@ export class MirrorStore {
     restricted: boolean,
   ): Promise<void> {
     const tarball = { name, version, sha512: content.sha512 }
-    const path = `/tarballs/${name}/${version}.tgz`
-    await this.store.writer.put(this.role(restricted), [{ path, content, tarball }])
-    this.store.usage.touch(content.sha512)
-    this.onStored?.(name)
-    this.hashes.delete(`${name} ${version}`)
+    await this.store.writer.put(this.role(restricted), [tarballFile(tarball, content)])
+    this.tarballCame(tarball)
+  }
+
+  /** Like `putTarball`, but in a rush it resolves ahead of the write. */
+  async putTarballSoon(
+    name: string,
+    version: string,
+    content: WholeContent,
+    restricted: boolean,
+  ): Promise<void> {
+    const { backlog, blobs } = this.store
+    const tarball = { name, version, sha512: content.sha512 }
+    const { stored, isDeferred } = backlog.put(this.role(restricted), [
+      tarballFile(tarball, content),
+    ])
+    const over = (): boolean => this.unwritten.delete(keyOf(tarball))
+    this.unwritten.set(keyOf(tarball), tarball)
+    stored.then(over, over)
+    blobs.remember(content.sha512, content.bytes)
+    this.tarballCame(tarball)
+    if (!isDeferred) await stored
   }
 
   async removeTarball({ name, version, sha512 }: TarballRow): Promise<void> {
     const { index, blobs, drives } = this.store
     const copies = await blobs.copies(sha512)
     await index.write(index.tarballs.delete([this.upstream, name, version]))
-    this.hashes.delete(`${name} ${version}`)
+    this.hashes.delete(keyOf({ name, version }))
     for (const copy of copies) {
       const role = (await drives.find(copy.drive))?.role
       // One copy only: any other is that of a row with the same bytes.
       if (role?.kind === 'mirror' && role.upstream === this.upstream) return blobs.remove(copy)
     }
+  }
+
+  private tarballCame(tarball: TarballRow): void {
+    this.store.usage.touch(tarball.sha512)
+    this.onStored?.(tarball.name)
+    this.hashes.delete(keyOf(tarball))
+  }
+
+  private async replace(
+    row: PackumentRow,
+    files: WholeFile[],
+    goOn: (row: PackumentRow) => void,
+  ): Promise<PackumentRow> {
+    const { backlog, blobs } = this.store
+    const old = await this.load(row.name)
+    if (old && isSame(old, row) && !this.unstored.has(old.full) && (await this.isWhole(old)))
+      return this.save(row)
+    const freeOld = await this.planToFree(old)
+    const { stored, isDeferred } = backlog.put(this.role(row.restricted), files)
+    const list = (): void => {
+      for (const { content } of files) blobs.remember(content.sha512, content.bytes)
+      this.rows.set(row.name, row)
+    }
+    if (isDeferred && !row.local) {
+      list()
+      goOn(row)
+    }
+    try {
+      await stored
+    } catch (error) {
+      this.rows.delete(row.name)
+      if (!isDiskFull(error) || row.local) throw error
+      this.unstored.add(row.full)
+    }
+    list()
+    if (!this.unstored.has(row.full)) await freeOld()
+    return row
+  }
+
+  private async unpack(row: PackumentRow, part: BlobRef): Promise<Buffer> {
+    const bytes =
+      this.unpacked.get(part.sha512) ??
+      (await this.unpacking.run(part.sha512, async () => unpackOwn(await this.part(row, part))))
+    this.unpacked.set(part.sha512, bytes)
+    return bytes
   }
 
   private role(restricted: boolean): DriveRole {
@@ -223,21 +264,17 @@ export class MirrorStore {
     if (!row) return async () => {}
     const { blobs, drives } = this.store
     const { key } = await drives.own(this.role(row.restricted))
-    const copies = await Promise.all(PARTS.map((part) => blobs.copies(row[part].sha512)))
+    const copies = await Promise.all(partsOf(row).map(({ sha512 }) => blobs.copies(sha512)))
     return async () => {
       for (const copy of copies.flat()) if (copy.drive === key) await blobs.remove(copy)
     }
   }
 }
 
-export function partsOf(row: PackumentRow): BlobRef[] {
-  return PARTS.map((part) => row[part])
+function tarballFile<C extends Content>(tarball: TarballRow, content: C): NewFile & { content: C } {
+  return { path: `/tarballs/${tarball.name}/${tarball.version}.tgz`, content, tarball }
 }
 
-function packumentFile(name: string, part: Part): string {
-  return `/packuments/${name}/${part}.json.gz`
-}
-
-function refOf({ sha512, size }: BlobRef): BlobRef {
-  return { sha512, size }
+function keyOf({ name, version }: Omit<TarballRow, 'sha512'>): string {
+  return `${name} ${version}`
 }

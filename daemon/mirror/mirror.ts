@@ -1,6 +1,5 @@
 import { codeOf } from '../../protocol/error.ts'
 import { contradicts } from '../../protocol/packument/digest.ts'
-import { own } from '../../protocol/packument/document.ts'
 import { type Hit, hitOf, matchesQuery } from '../../protocol/search.ts'
 import type { Holdings } from '../../protocol/wire.ts'
 import type { Membership } from '../network/membership.ts'
@@ -72,6 +71,7 @@ export class Mirror implements PackageSource {
     this.packuments = packuments
     this.tarballs = new TarballFetcher({ ...parts, upstream, held, teammates, packuments })
     this.freshness = new Freshness(
+      held,
       packuments,
       upstream.health,
       upstream.plan.authorization !== null,
@@ -121,6 +121,16 @@ export class Mirror implements PackageSource {
     )
   }
 
+  /** The held packument, however old, or else the first that can be had. */
+  obtain(name: string, openly = false): Promise<PackumentRow> {
+    return this.packuments.obtain(name, openly)
+  }
+
+  /** Bytes of a tarball that is on its way from the upstream. */
+  receivedOf(name: string, version: string): number {
+    return this.tarballs.receivedOf(name, version)
+  }
+
   /** For one that is damaged. */
   async replacePackument({ name, local }: PackumentRow): Promise<void> {
     if (local) return this.packuments.recoverLocal(name)
@@ -133,7 +143,7 @@ export class Mirror implements PackageSource {
     const borrowed = await this.held.borrowed.find(name, version)
     if (!borrowed || this.upstream.share !== 'lan') return false
     const row = await this.held.packument(name)
-    return !row || !contradicts(own(await this.held.dists(row), version) ?? {}, borrowed)
+    return !row || !contradicts((await this.held.dists(row))(version) ?? {}, borrowed)
   }
 
   /** Among the names of the packuments that are held. */
@@ -178,6 +188,11 @@ export class Mirror implements PackageSource {
     }
   }
 
+  close(): Promise<void> {
+    this.freshness.close()
+    return this.upstream.close()
+  }
+
   clientsLeft(): void {
     this.freshness.reset()
   }
@@ -194,7 +209,7 @@ export class Mirror implements PackageSource {
   private realManifest(name: string, versionOrTag: string, origin: string): Promise<Document> {
     return againIfLost(async () => {
       const row = await this.packuments.obtain(name)
-      const isKnownVersion = own(await this.held.dists(row), versionOrTag) !== undefined
+      const isKnownVersion = (await this.held.dists(row))(versionOrTag) !== undefined
       const listing = isKnownVersion
         ? await this.freshness.standingOf(name)
         : await this.listing(name, true)

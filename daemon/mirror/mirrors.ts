@@ -56,6 +56,6 @@ export class Mirrors {
   }
 
   async close(): Promise<void> {
-    for (const { upstream } of this.all) await upstream.close()
+    for (const mirror of this.all) await mirror.close()
   }
 }

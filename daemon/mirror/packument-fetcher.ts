@@ -8,10 +8,10 @@ import type { PackumentRow } from '../store/rows.ts'
 import type { Spool } from '../store/spool.ts'
 import type { Store } from '../store/store.ts'
 import { Fault } from './fault.ts'
-import type { MirrorStore, Provenance } from './mirror-store.ts'
-import type { Prepared } from './packument-jobs.ts'
-import type { PackumentWorkers } from './packument-workers.ts'
+import type { MirrorStore } from './mirror-store.ts'
+import type { Provenance } from './packument-revision.ts'
 import { peersFirst } from './peers-first.ts'
+import { type Prepared, preparePackument } from './prepare-packument.ts'
 import type { Report, Teammates } from './teammates.ts'
 import type { Upstream } from './upstream.ts'
 import { lostImport, noSuchPackage, refused } from './upstream-errors.ts'
@@ -21,7 +21,6 @@ export interface PackumentFetcherParts {
   held: MirrorStore
   teammates: Teammates
   peerBlobs: PeerBlobs
-  workers: PackumentWorkers
   store: Store
   /** The daemon's own address, to which stored tarball links point. */
   origin: string
@@ -208,8 +207,7 @@ export class PackumentFetcher {
   }
 
   private async prepare(content: Spool, name: string, upstream?: string): Promise<Prepared> {
-    const { workers, origin } = this.parts
     const bytes = await content.bytes().finally(() => content.dispose())
-    return workers.run('prepare', bytes, { name, origin, upstream })
+    return preparePackument(bytes, { name, origin: this.parts.origin, upstream })
   }
 }

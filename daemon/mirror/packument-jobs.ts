@@ -1,51 +1,23 @@
-/** All the work that parses a packument. It runs in a worker thread unless the packument is small. */
+/** The rare work that parses a whole packument. It runs in a worker thread unless the packument is small. */
 import { gunzipSync, gzipSync } from 'node:zlib'
 import pickForRange from 'npm-pick-manifest'
-import { codeOf, type Failure, toFailure, WoolError } from '../../protocol/error.ts'
-import { formatBytes } from '../../protocol/limits.ts'
-import { abbreviate } from '../../protocol/packument/abbreviate.ts'
-import {
-  dependencyNames,
-  distTable,
-  integrityOf,
-  lastPublished,
-} from '../../protocol/packument/digest.ts'
+import { codeOf, type Failure, toFailure } from '../../protocol/error.ts'
+import { integrityOf } from '../../protocol/packument/digest.ts'
 import {
   badPackument,
   linkTarballs,
   type Manifest,
   own,
   type Packument,
+  packumentTooLarge,
   pickManifest,
-  readPackument,
 } from '../../protocol/packument/document.ts'
 import { narrow, type Platform } from '../../protocol/packument/narrow.ts'
 import { readSignatures, type SignedVersion } from '../../protocol/registry-signatures.ts'
-
-export interface Prepared {
-  full: Uint8Array
-  abbreviated: Uint8Array
-  dists: Uint8Array
-  dependsOn: string[]
-  publishedAt: number | undefined
-}
+import { isGzip, PACKING } from './gzip.ts'
 
 /** Each takes a packument's JSON. The bytes that they give are gzipped JSON. */
 const jobs = {
-  prepare(json: string, given: { name: string; origin: string; upstream?: string }): Prepared {
-    const packument = readPackument(parse(json, given.name), given.name)
-    // The name keeps two packages with equal tables from sharing a blob.
-    const dists = pack({ name: given.name, dists: distTable(packument, given.upstream) })
-    linkTarballs(packument, given.origin)
-    return {
-      full: pack(packument),
-      abbreviated: pack(abbreviate(packument)),
-      dists,
-      dependsOn: dependencyNames(packument),
-      publishedAt: lastPublished(packument),
-    }
-  },
-
   /** Needs no parsing: a quote inside a JSON string is escaped, so only a key can match. */
   relink(json: string, given: { name: string; from: string; to: string }): Uint8Array {
     return gzip(json.replaceAll(`"tarball":"${given.from}/`, () => `"tarball":"${given.to}/`))
@@ -131,10 +103,6 @@ export default function runTask<J extends JobName>(
   }
 }
 
-export function isGzip(bytes: Uint8Array): boolean {
-  return bytes[0] === 0x1f && bytes[1] === 0x8b
-}
-
 function unpack(bytes: Uint8Array, name: string, limit: number): string {
   try {
     const plain = isGzip(bytes) ? gunzipSync(bytes, { maxOutputLength: limit }) : bytes
@@ -142,19 +110,8 @@ function unpack(bytes: Uint8Array, name: string, limit: number): string {
   } catch (error) {
     if (codeOf(error) !== 'ERR_BUFFER_TOO_LARGE') throw badPackument(name, 'its gzip is damaged')
   }
-  throw new WoolError('TOO_LARGE', {
-    subject: name,
-    problem: `The packument for ${name} is larger than ${formatBytes(limit)}, the most that wool takes.`,
-  })
-}
-
-function parse(json: string, name: string): unknown {
-  try {
-    return JSON.parse(json)
-  } catch {
-    throw badPackument(name, 'it is not JSON')
-  }
+  throw packumentTooLarge(name)
 }
 
 const pack = (value: object): Uint8Array => gzip(JSON.stringify(value))
-const gzip = (json: string): Uint8Array => gzipSync(json, { level: 3 })
+const gzip = (json: string): Uint8Array => gzipSync(json, PACKING)

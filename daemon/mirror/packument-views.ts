@@ -1,7 +1,7 @@
 import { familySync } from 'detect-libc'
 import { LRUCache } from 'lru-cache'
 import { MiB } from '../../protocol/limits.ts'
-import { type Form, type Manifest, own } from '../../protocol/packument/document.ts'
+import type { Form, Manifest } from '../../protocol/packument/document.ts'
 import type { Platform } from '../../protocol/packument/narrow.ts'
 import { SingleFlight } from '../async/single-flight.ts'
 import { type Document, etagOf } from '../package-source.ts'
@@ -37,10 +37,10 @@ export class PackumentViews {
   async packument(view: View): Promise<Document> {
     const { row, form, origin, available } = view
     if (origin === row.origin && !available) {
-      return { gzip: await this.held.part(row, form), etag: etagOf(form, row[form].sha512) }
+      return { gzip: await this.held.part(row, row[form]), etag: etagOf(form, row[form].sha512) }
     }
     const document = await this.once(keyOf(view), async () => {
-      const stored = await this.held.part(row, form)
+      const stored = await this.held.part(row, row[form])
       if (!available) return tagged(form, await this.relinked(stored, view))
       const given = { name: row.name, available, platform: platform() }
       const { gzip, listed } = await this.workers.run('narrow', stored, given)
@@ -59,7 +59,7 @@ export class PackumentViews {
       this.held.tarballs(row.name),
     ])
     const borrowed = view.available ? await this.held.borrowed.of(row.name) : []
-    const tarballs = [...borrowed, ...held.filter(({ version }) => !own(dists, version))]
+    const tarballs = [...borrowed, ...held.filter(({ version }) => !dists(version))]
     if (tarballs.length === 0) return document
     const given = { name: row.name, origin, tarballs }
     return { gzip: asBuffer(await this.workers.run('relist', document.gzip, given)) }
@@ -67,7 +67,7 @@ export class PackumentViews {
 
   async latest(row: PackumentRow): Promise<Manifest | undefined> {
     const given = { name: row.name, range: 'latest' }
-    return this.workers.run('resolve', await this.held.part(row, 'full'), given)
+    return this.workers.run('resolve', await this.held.part(row, row.full), given)
   }
 
   manifest(view: View, versionOrTag: string): Promise<Document | undefined> {

@@ -1,7 +1,8 @@
 import type { Piscina } from 'piscina'
 import { WoolError } from '../../protocol/error.ts'
 import { KiB, LIMITS } from '../../protocol/limits.ts'
-import runTask, { type Given, isGzip, type JobName, type Result } from './packument-jobs.ts'
+import { plainSize } from './gzip.ts'
+import runTask, { type Given, type JobName, type Result } from './packument-jobs.ts'
 
 /** A few milliseconds of work. */
 const INLINE_BYTES = 128 * KiB
@@ -30,12 +31,6 @@ export class PackumentWorkers {
 /** A view of what a job gave, without a copy. */
 export function asBuffer({ buffer, byteOffset, byteLength }: Uint8Array): Buffer {
   return Buffer.from(buffer, byteOffset, byteLength)
-}
-
-/** By gzip's trailer, which is only a hint: the job's own limit catches one that lies. */
-function plainSize(bytes: Buffer): number {
-  const trailer = isGzip(bytes) && bytes.length > 4 ? bytes.readUInt32LE(bytes.length - 4) : 0
-  return Math.max(bytes.length, trailer)
 }
 
 async function openPool(): Promise<Piscina> {

@@ -8,7 +8,7 @@ export interface Sources<T> {
   /** Those who will be asked. */
   peers: Peer[]
   fromPeers(lead?: Lead): Promise<T | undefined>
-  fromUpstream(signal: AbortSignal): Promise<T>
+  fromUpstream(signal?: AbortSignal): Promise<T>
   discard?(value: T): void
 }
 
@@ -24,6 +24,7 @@ export async function peersFirst<T>(
   const prompt = sources.peers.some((peer) => !peer.isSluggish)
   const headStart = upstream.health.isDown ? HEAD_START_MS.upstreamDown : HEAD_START_MS.upstreamUp
   try {
+    if (sources.peers.length === 0) return await sources.fromUpstream()
     return await raceWithHeadStart({
       favourite: sources.fromPeers,
       runnerUp: sources.fromUpstream,

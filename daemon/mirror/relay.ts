@@ -6,7 +6,7 @@ import { isDeeperThan, isObject, type JsonObject } from '../../protocol/packumen
 import type { Spool } from '../store/spool.ts'
 import type { Store } from '../store/store.ts'
 import { Fault } from './fault.ts'
-import { isGzip } from './packument-jobs.ts'
+import { isGzip } from './gzip.ts'
 import type { Upstream } from './upstream.ts'
 import { PROBE_MS } from './upstream-health.ts'
 

@@ -1,5 +1,4 @@
 import { contradicts } from '../../protocol/packument/digest.ts'
-import { own } from '../../protocol/packument/document.ts'
 import type { PackumentRow } from '../store/rows.ts'
 import type { Store } from '../store/store.ts'
 import type { MirrorStore } from './mirror-store.ts'
@@ -15,7 +14,7 @@ export async function settleBorrowed(
 ): Promise<void> {
   for (const row of await held.borrowed.of(packument.name)) {
     const { name, version, sha512 } = row
-    const dist = own(await held.dists(packument), version) ?? {}
+    const dist = (await held.dists(packument))(version) ?? {}
     const isSpare = (await held.storedHash(name, version)) !== undefined
     const body = !isSpare && dist.sha512 === sha512 && (await held.borrowed.open(row))
     if (body) {

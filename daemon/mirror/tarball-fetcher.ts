@@ -1,22 +1,23 @@
 import { codeOf } from '../../protocol/error.ts'
-import { LIMITS, MiB } from '../../protocol/limits.ts'
+import { LIMITS } from '../../protocol/limits.ts'
 import { tarballPath } from '../../protocol/names.ts'
 import type { Checksum, Dist } from '../../protocol/packument/digest.ts'
-import { own } from '../../protocol/packument/document.ts'
 import type { Lead } from '../async/head-start.ts'
 import { SingleFlight } from '../async/single-flight.ts'
 import type { Peer } from '../network/peer.ts'
-import type { PeerBlobs } from '../network/peer-blobs.ts'
+import type { Holder, PeerBlobs } from '../network/peer-blobs.ts'
 import type { Peers } from '../network/peers.ts'
 import { noSuchVersion } from '../package-source.ts'
-import type { Body } from '../store/blobs.ts'
+import { type Body, WHOLE_BYTES } from '../store/blobs.ts'
+import { contentOf } from '../store/content.ts'
 import { isDiskFull } from '../store/room.ts'
 import { type Spool, UNSTORED_BYTES } from '../store/spool.ts'
 import type { Store } from '../store/store.ts'
+import { Errands } from './errands.ts'
 import { Fault } from './fault.ts'
+import { isGzip } from './gzip.ts'
 import type { MirrorStore } from './mirror-store.ts'
 import type { PackumentFetcher } from './packument-fetcher.ts'
-import { isGzip } from './packument-jobs.ts'
 import { peersFirst } from './peers-first.ts'
 import type { Teammates } from './teammates.ts'
 import type { Upstream } from './upstream.ts'
@@ -48,25 +49,36 @@ interface Checked {
 /** Brings tarballs from peers and the upstream. Nothing is stored until its hash has been checked. */
 export class TarballFetcher {
   private readonly flights = new SingleFlight<Body | undefined>()
+  /** What has come from the upstream so far, by `name@version`. */
+  private readonly arriving = new Map<string, Spool>()
+  private readonly errands: Errands
 
-  constructor(private readonly parts: TarballFetcherParts) {}
+  constructor(private readonly parts: TarballFetcherParts) {
+    this.errands = new Errands(parts.upstream, parts.teammates, parts.peers.id)
+  }
 
-  /** Resolves to the tarball itself only if the disk had no room for it. */
+  receivedOf(name: string, version: string): number {
+    return this.arriving.get(`${name}@${version}`)?.size ?? 0
+  }
+
+  /** Resolves to the tarball itself, unless it is large and can be read from the store. */
   fetch(name: string, version: string): Promise<Body | undefined> {
-    const { upstream, teammates, held, store, packuments } = this.parts
+    const { upstream, teammates, held, packuments } = this.parts
     return this.flights.run(`${name} ${version}`, async () => {
       const dist = await this.distOf(name, version)
       const wanted = { name, version, dist, restricted: (await packuments.obtain(name)).restricted }
       const { content, restricted } = await peersFirst(upstream, teammates, {
         peers: this.candidates(wanted),
         fromPeers: (lead) => this.fromPeers(wanted, lead),
-        fromUpstream: (signal) => this.fromUpstream(wanted, signal),
-        discard: (loser) => void loser.content.dispose(),
-      })
+        fromUpstream: (signal) => this.onceForTheTeam(wanted, signal),
+        discard,
+      }).finally(() => this.arriving.delete(`${name}@${version}`))
       try {
-        await held.putTarball(name, version, content, restricted)
-        if (content.size <= MiB) store.blobs.remember(content.sha512, await content.bytes())
-        return undefined
+        if (content.size > WHOLE_BYTES)
+          return void (await held.putTarball(name, version, content, restricted))
+        const whole = contentOf(await content.bytes(), content.sha512)
+        await held.putTarballSoon(name, version, whole, restricted)
+        return { sha512: whole.sha512, size: whole.size, data: whole.bytes }
       } catch (error) {
         if (!isDiskFull(error) || content.size > UNSTORED_BYTES) throw error
         return { sha512: content.sha512, size: content.size, data: await content.bytes() }
@@ -80,11 +92,10 @@ export class TarballFetcher {
   private async distOf(name: string, version: string): Promise<Dist> {
     const { packuments, held, teammates } = this.parts
     const row = await packuments.obtain(name)
-    const known =
-      own(await held.dists(row), version) ?? (await this.vouchedFor(name, version, true))
+    const known = (await held.dists(row))(version) ?? (await this.vouchedFor(name, version, true))
     if (known) return known
     try {
-      const dist = own(await held.dists(await packuments.revalidate(row)), version)
+      const dist = (await held.dists(await packuments.revalidate(row)))(version)
       if (dist) return dist
     } catch (error) {
       const late =
@@ -123,23 +134,43 @@ export class TarballFetcher {
     const { peerBlobs } = this.parts
     const sha512 = dist.sha512 ?? (await this.vouchedFor(name, version))?.sha512
     if (!sha512) return undefined
-    for await (const { peer, offer } of peerBlobs.holders(sha512, this.candidates(wanted))) {
-      const content = await peerBlobs.download({ sha512, size: offer.size }, peer, lead)
-      if (content && (await matches(content, dist))) {
-        return { content, restricted: wanted.restricted || (peer.isTeammate && offer.restricted) }
-      }
-      await content?.dispose()
+    for await (const holder of peerBlobs.holders(sha512, this.candidates(wanted))) {
+      const checked = await this.fromHolder(wanted, sha512, holder, lead)
+      if (checked) return checked
     }
     return undefined
   }
 
-  private async fromUpstream(wanted: Wanted, signal: AbortSignal): Promise<Checked> {
+  private async fromHolder(
+    { dist, restricted }: Wanted,
+    sha512: string,
+    holder: Holder,
+    lead?: Lead,
+  ): Promise<Checked | undefined> {
+    const content = await this.parts.peerBlobs.downloadWithHelp(sha512, holder, lead)
+    if (!content || !(await matches(content, dist))) return void (await content?.dispose())
+    const { peer, offer } = holder
+    return { content, restricted: restricted || (peer.isTeammate && offer.restricted) }
+  }
+
+  /** Nobody is asked to spend their credentials on another's behalf. */
+  private onceForTheTeam(wanted: Wanted, signal?: AbortSignal): Promise<Checked> {
+    const { name, version, restricted } = wanted
+    if (!this.parts.upstream.isAnonymous(restricted)) return this.fromUpstream(wanted, signal)
+    return this.errands.share(`${name}@${version}`, signal, {
+      collect: ({ sha512, ...holder }, lead) => this.fromHolder(wanted, sha512, holder, lead),
+      fetchItself: (signal) => this.fromUpstream(wanted, signal),
+      discard,
+    })
+  }
+
+  private async fromUpstream(wanted: Wanted, signal?: AbortSignal): Promise<Checked> {
     const { name, version, dist, restricted } = wanted
     const { upstream, store, held, packuments } = this.parts
     const subject = `${name}@${version}`
     const row = await held.packument(name)
     if (row?.local) throw lostImport(subject)
-    const anonymous = !upstream.plan.authorization || (upstream.share === 'lan' && !restricted)
+    const anonymous = upstream.isAnonymous(restricted)
     const fetched = await upstream.download({
       subject,
       path: `./${tarballPath(name, version)}`,
@@ -148,7 +179,11 @@ export class TarballFetcher {
       headers: { 'accept-encoding': 'identity' },
       resume: dist.sha512 !== undefined || dist.sha1 !== undefined,
       signal,
-      newSpool: () => store.spool(subject, LIMITS.tarballBytes),
+      newSpool: () => {
+        const spool = store.spool(subject, LIMITS.tarballBytes)
+        if (!signal?.aborted) this.arriving.set(subject, spool)
+        return spool
+      },
       check: async (content) => {
         if (await matches(content, dist)) return { content, restricted: restricted || !anonymous }
         throw new Fault('the tarball does not match its checksum')
@@ -158,14 +193,16 @@ export class TarballFetcher {
 
     // A teammate's packument does not say where an unconventional upstream keeps its tarballs.
     if (row?.secondHand && !dist.url) {
-      const direct = own(
-        await held.dists(await packuments.revalidate(row, { whole: true })),
-        version,
-      )
+      const whole = await packuments.revalidate(row, { whole: true })
+      const direct = (await held.dists(whole))(version)
       if (direct?.url) return this.fromUpstream({ ...wanted, dist: direct }, signal)
     }
     throw noSuchVersion(name, version)
   }
+}
+
+function discard({ content }: Checked): void {
+  void content.dispose()
 }
 
 export async function matches(content: Spool, { sha512, sha1 }: Checksum): Promise<boolean> {

@@ -87,6 +87,16 @@ export class Upstream {
     this.http = new UpstreamHttp(plan, outbound, () => this.health.doubt())
   }
 
+  /** A reply that has not begun after this long has probably been lost. */
+  get stallMs(): number {
+    return Math.min(HEDGE_MS.most, Math.max(HEDGE_MS.least, 4 * this.latency))
+  }
+
+  /** Whether a tarball is fetched without credentials, given whether its packument is restricted. */
+  isAnonymous(restricted: boolean): boolean {
+    return !this.plan.authorization || (this.share === 'lan' && !restricted)
+  }
+
   async download<T>(download: Download<T>): Promise<Fetched<T>> {
     const transfer = new Transfer(download.newSpool)
     const stop = new AbortController()
@@ -160,10 +170,6 @@ export class Upstream {
     return this.http.close()
   }
 
-  private get hedgeDelay(): number {
-    return Math.min(HEDGE_MS.most, Math.max(HEDGE_MS.least, 4 * this.latency))
-  }
-
   private async attempt<T>(download: Download<T>, attempt: Attempt): Promise<Fetched<T>> {
     const { transfer } = attempt
     const { site, reply } = await this.firstReply(download, attempt)
@@ -182,7 +188,7 @@ export class Upstream {
       if (status === 404 || status === 410) return 'missing'
       throw refused(this.plan, download.subject, status)
     }
-    await transfer.receive(reply, attempt.number * Math.max(1500, 2.5 * this.hedgeDelay))
+    await transfer.receive(reply, attempt.number * Math.max(1500, 2.5 * this.stallMs))
     try {
       const value = await download.check(transfer.spool, { site, etag: transfer.etag })
       this.sites.delivered(site)
@@ -201,7 +207,7 @@ export class Upstream {
     return hedge({
       // The upstream has to work for its answer to a POST, so a slow one is no stall.
       attempts: body ? 2 : HEDGES,
-      delay: body ? PROBE_MS : this.hedgeDelay,
+      delay: body ? PROBE_MS : this.stallMs,
       signal,
       onStall: () => {
         this.health.doubt()

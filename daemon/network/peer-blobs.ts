@@ -1,9 +1,10 @@
 import { messageOf } from '../../protocol/error.ts'
-import { LIMITS } from '../../protocol/limits.ts'
+import { LIMITS, MiB } from '../../protocol/limits.ts'
 import { CHUNK_BYTES, type Offer } from '../../protocol/wire.ts'
 import { asTheyCome } from '../async/as-they-come.ts'
 import type { Lead } from '../async/head-start.ts'
 import { readAhead } from '../async/read-ahead.ts'
+import { within } from '../async/within.ts'
 import type { Log } from '../log.ts'
 import type { BlobRef } from '../store/rows.ts'
 import type { Spool } from '../store/spool.ts'
@@ -11,13 +12,24 @@ import type { Store } from '../store/store.ts'
 import { Batched } from './batched.ts'
 import type { Peer } from './peer.ts'
 import type { Peers } from './peers.ts'
+import { Stripes } from './stripes.ts'
 
 export interface Holder {
   peer: Peer
   offer: Offer
 }
 
-const CHUNKS_UNDER_WAY = 8
+interface Gathering {
+  read(chunk: number): Promise<Buffer>
+  window: number
+  peer: Peer
+  lead: Lead | undefined
+}
+
+/** What other holders get to speak up before the first chunks are dealt out. They can join later. */
+const JOINING_MS = 20
+const CHUNKS_UNDER_WAY = { onePeer: 8, several: 24 }
+const STRIPED_BYTES = 4 * MiB
 /** A teammate that sends a chunk this often, 1 MiB a second, keeps the upstream from being asked. */
 const LEAD_PER_CHUNK_MS = 250
 
@@ -47,27 +59,63 @@ export class PeerBlobs {
   }
 
   /** The bytes, checked against the hash, or undefined if this peer did not deliver them. */
-  async download({ sha512, size }: BlobRef, peer: Peer, lead?: Lead): Promise<Spool | undefined> {
+  async download(blob: BlobRef, peer: Peer, lead?: Lead): Promise<Spool | undefined> {
+    const read = (chunk: number): Promise<Buffer> =>
+      peer.ask('read', { sha512: blob.sha512, chunk })
+    const outcome = await this.gather(blob, { read, window: CHUNKS_UNDER_WAY.onePeer, peer, lead })
+    if (outcome !== 'wrong') return outcome
+    this.peers.shun(peer, 'it sent bytes that do not match their hash')
+    return undefined
+  }
+
+  /**
+   * Like `download`, but the teammates who hold a large blob on the same terms each send a part. A
+   * wrong whole does not show whose part was wrong, so the first holder is then asked for all of it.
+   */
+  async downloadWithHelp(
+    sha512: string,
+    { peer, offer }: Holder,
+    lead?: Lead,
+  ): Promise<Spool | undefined> {
+    const blob = { sha512, size: offer.size }
+    const others = this.peers.teammates().filter((other) => other.id !== peer.id)
+    if (blob.size < STRIPED_BYTES || !peer.isTeammate || others.length === 0)
+      return this.download(blob, peer, lead)
+    const stripes = new Stripes(blob, peer)
+    const joining = others.map(async (other) => {
+      const theirs = await this.locate(sha512, other)
+      if (theirs?.size === blob.size && theirs.restricted === offer.restricted) stripes.add(other)
+    })
+    await within(Promise.all(joining), JOINING_MS)
+    const read = (chunk: number): Promise<Buffer> => stripes.read(chunk)
+    const outcome = await this.gather(blob, { read, window: CHUNKS_UNDER_WAY.several, peer, lead })
+    return outcome === 'wrong' ? this.download(blob, peer, lead) : outcome
+  }
+
+  private async gather(
+    { sha512, size }: BlobRef,
+    { read, window, peer, lead }: Gathering,
+  ): Promise<Spool | 'wrong' | undefined> {
     const spool = this.store.spool('What a peer sent', size)
     const advance = (): void => {
       lead?.signal.throwIfAborted()
       // A stranger could keep its lead for ever with a stream of rubbish.
       if (peer.isTeammate) lead?.extend(LEAD_PER_CHUNK_MS)
     }
+    let outcome: 'wrong' | undefined
     try {
       advance()
-      const read = (chunk: number): Promise<Buffer> => peer.ask('read', { sha512, chunk })
-      for await (const bytes of readAhead(Math.ceil(size / CHUNK_BYTES), CHUNKS_UNDER_WAY, read)) {
+      for await (const bytes of readAhead(Math.ceil(size / CHUNK_BYTES), window, read)) {
         advance()
         if (bytes.length !== Math.min(CHUNK_BYTES, size - spool.size)) break
         await spool.write(bytes)
       }
       if (spool.sha512 === sha512) return spool
-      this.peers.shun(peer, 'it sent bytes that do not match their hash')
+      outcome = 'wrong'
     } catch (error) {
       this.log.debug({ peer: peer.id, cause: messageOf(error) }, 'a download from a peer ended')
     }
     await spool.dispose()
-    return undefined
+    return outcome
   }
 }

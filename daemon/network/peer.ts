@@ -23,6 +23,7 @@ import { CORE_PROTOCOL, CoreChannels } from './core-channel.ts'
 import { MeteredMux } from './metered-mux.ts'
 import type { PeerLog } from './peer-log.ts'
 import type { StrangerRate } from './stranger-rate.ts'
+import { LONGEST_WAIT_MS, unlessIdle } from './unless-idle.ts'
 import { type Lane, Uplink } from './uplink.ts'
 
 /** A Noise connection whose handshake is done. */
@@ -138,9 +139,10 @@ export class Peer {
         // The answer to `head` is meant to take as long as the reading does.
         if (method !== 'head') this.waitingSince ??= performance.now()
         const message = encodeMessage(question)
+        const longest = this.isTeammate ? LONGEST_WAIT_MS : timeout
         const bytes = await (method === 'read'
           ? this.unlessStalled(this.rpc.request(method, message, { timeout: READ_MS }))
-          : this.rpc.request(method, message, { timeout }))
+          : unlessIdle(this.rpc.request(method, message, { timeout: longest }), this, timeout))
         this.waitingSince = undefined
         return decodeAnswer(method, bytes)
       })

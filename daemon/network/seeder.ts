@@ -1,6 +1,6 @@
 import type { Feeds } from '../gossip/feeds.ts'
 import { serveRecords } from '../gossip/serve-records.ts'
-import type { BlobRow, DriveRole } from '../store/rows.ts'
+import type { BlobRef, BlobRow, DriveRole } from '../store/rows.ts'
 import type { Store } from '../store/store.ts'
 import type { Access } from './access.ts'
 import { CORE_PROTOCOL } from './core-channel.ts'
@@ -25,7 +25,7 @@ export class Seeder {
           const found = await this.readableCopy(sha512, peer)
           if (!found) return null
           const { copy, role } = found
-          const drive = role.kind === 'package' ? copy.drive : null
+          const drive = role.kind === 'package' && 'drive' in copy ? copy.drive : null
           return { size: copy.size, restricted: this.access.isRestricted(role), drive }
         }),
       ),
@@ -50,8 +50,11 @@ export class Seeder {
   private async readableCopy(
     sha512: string,
     peer: Peer,
-  ): Promise<{ copy: BlobRow; role: DriveRole } | undefined> {
-    for (const copy of await this.store.blobs.copies(sha512)) {
+  ): Promise<{ copy: BlobRef | BlobRow; role: DriveRole } | undefined> {
+    const waiting = this.store.backlog.find(sha512)
+    if (waiting && this.access.mayRead(peer, waiting.role))
+      return { copy: { sha512, size: waiting.bytes.length }, role: waiting.role }
+    for (const copy of await this.store.index.blobs.list(sha512)) {
       const drive = await this.store.drives.find(copy.drive)
       if (drive && this.access.mayRead(peer, drive.role)) return { copy, role: drive.role }
     }

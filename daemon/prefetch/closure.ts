@@ -3,15 +3,9 @@ import type { Trouble } from '../../protocol/control.ts'
 import { codeOf, messageOf, WoolError } from '../../protocol/error.ts'
 import { LIMITS } from '../../protocol/limits.ts'
 import { whyNotRegistry } from '../../protocol/lockfiles/spec.ts'
-import { isNpmName, isNpmVersion, splitSpec } from '../../protocol/names.ts'
-import { entriesOf, isObject, type Manifest, stringsOf } from '../../protocol/packument/document.ts'
-
-export interface Need {
-  name: string
-  range: string
-  /** An install goes on without it, if there is no such package. */
-  optional?: boolean
-}
+import { isNpmName, isNpmVersion } from '../../protocol/names.ts'
+import type { Manifest } from '../../protocol/packument/document.ts'
+import { type Need, needsOf, unaliased } from '../../protocol/packument/needs.ts'
 
 export interface Closure {
   packages: { name: string; version: string }[]
@@ -54,28 +48,6 @@ export async function closureOf(
   }
   await Promise.all(roots.map(visit))
   return closure
-}
-
-/** npm installs the peers that are not optional. */
-function needsOf(manifest: Manifest): Need[] {
-  const { dependencies, optionalDependencies, peerDependencies, peerDependenciesMeta } = manifest
-  const optional = new Set(entriesOf(optionalDependencies).map(([name]) => name))
-  const bundled = stringsOf(manifest.bundleDependencies ?? manifest.bundledDependencies)
-  const optionalPeers = entriesOf(peerDependenciesMeta)
-    .filter(([, meta]) => isObject(meta) && meta.optional)
-    .map(([name]) => name)
-  return [
-    ...entriesOf(dependencies).filter(([name]) => !optional.has(name)),
-    ...entriesOf(optionalDependencies),
-    ...entriesOf(peerDependencies).filter(([name]) => !optionalPeers.includes(name)),
-  ]
-    .filter(([name]) => !bundled.includes(name))
-    .map(([name, range]) => ({ name, range: String(range), optional: optional.has(name) }))
-}
-
-function unaliased({ name, range }: Need): Need {
-  const target = range.startsWith('npm:') ? splitSpec(range.slice(4)) : { name, spec: range }
-  return { name: target.name, range: target.spec.trim() || '*' }
 }
 
 function tooMany(): WoolError {

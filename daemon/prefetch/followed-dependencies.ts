@@ -1,12 +1,12 @@
 import type { Trouble } from '../../protocol/control.ts'
 import { messageOf } from '../../protocol/error.ts'
 import { joinNpmName } from '../../protocol/names.ts'
+import type { Need } from '../../protocol/packument/needs.ts'
 import type { Release } from '../../protocol/records/schema.ts'
 import { coalesce } from '../async/coalesce.ts'
 import type { Ledger } from '../gossip/ledger.ts'
 import type { Log } from '../log.ts'
 import type { Binding, Trust } from '../registry/trust.ts'
-import type { Need } from './closure.ts'
 import type { Pins } from './pins.ts'
 import { type Prefetcher, specOf } from './prefetcher.ts'
 

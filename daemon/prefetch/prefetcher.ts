@@ -3,11 +3,12 @@ import type { Pinned, Prefetched, Progress, Trouble, Wanted } from '../../protoc
 import { messageOf, WoolError } from '../../protocol/error.ts'
 import { splitSpec } from '../../protocol/names.ts'
 import type { Manifest } from '../../protocol/packument/document.ts'
+import type { Need } from '../../protocol/packument/needs.ts'
 import type { PackumentWorkers } from '../mirror/packument-workers.ts'
 import { noSuchVersion } from '../package-source.ts'
 import type { Sources } from '../sources.ts'
 import type { Store } from '../store/store.ts'
-import { type Closure, closureOf, type Need } from './closure.ts'
+import { type Closure, closureOf } from './closure.ts'
 import type { Pin, Pins } from './pins.ts'
 
 export interface PrefetcherParts {

@@ -25,7 +25,7 @@ import type {
 } from './rows.ts'
 import { type Change, type Database, Table } from './table.ts'
 
-export const INDEX_FORMAT = 2
+export const INDEX_FORMAT = 3
 
 const ROOM_BYTES = 256 * KiB
 

@@ -47,7 +47,11 @@ export interface PackumentRow {
   /** These three are gzipped JSON. */
   full: BlobRef
   abbreviated: BlobRef
-  dists: BlobRef
+  /**
+   * Tarball links that are not the conventional ones. In a row from index format 2 it has every
+   * version's checksum too, as its other parts are not laid out for `PackumentLines`.
+   */
+  dists?: BlobRef
   /** Where the tarball links in `full` and `abbreviated` point. */
   origin: string
   /** The upstream's. */
@@ -57,6 +61,8 @@ export interface PackumentRow {
   /** No version in it is newer than this. */
   publishedAt: number
   dependsOn: string[]
+  /** Those that some version has as a peer. Absent in a row from index format 2. */
+  peers?: string[]
   restricted: boolean
   /** It was fetched with credentials, here or by a teammate. */
   gated: boolean

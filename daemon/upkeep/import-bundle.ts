@@ -1,9 +1,9 @@
 import type { Entry, Header } from '../../protocol/bundle.ts'
 import type { Imported } from '../../protocol/control.ts'
 import { codeOf, messageOf } from '../../protocol/error.ts'
-import { own } from '../../protocol/packument/document.ts'
 import { decodeRecord, recordId } from '../../protocol/records/codec.ts'
 import type { MirrorStore } from '../mirror/mirror-store.ts'
+import { preparePackument } from '../mirror/prepare-packument.ts'
 import { matches } from '../mirror/tarball-fetcher.ts'
 import type { Services } from '../services.ts'
 import type { PackumentRow } from '../store/rows.ts'
@@ -98,7 +98,7 @@ export class BundleImport {
       than.local === local ? than.checkedAt < checkedAt || !(await held.isWhole(than)) : local
     if (!ours || (await isBetter(ours))) {
       const bytes = await content.bytes()
-      const prepared = await this.services.workers.run('prepare', bytes, { name, origin })
+      const prepared = await preparePackument(bytes, { name, origin })
       const provenance = {
         origin,
         etag: null,
@@ -117,7 +117,7 @@ export class BundleImport {
     const { name, version } = header
     const held = this.storeFor(header)
     const row = await held.packument(name)
-    const dist = row && own(await held.dists(row), version)
+    const dist = row && (await held.dists(row))(version)
     if (dist && !(await matches(content, dist))) {
       throw new Refusal('It does not match the checksum in its packument.')
     }

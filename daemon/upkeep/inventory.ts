@@ -1,5 +1,6 @@
-import { type MirrorStore, partsOf } from '../mirror/mirror-store.ts'
+import type { MirrorStore } from '../mirror/mirror-store.ts'
 import type { MirrorStores } from '../mirror/mirror-stores.ts'
+import { partsOf } from '../mirror/packument-revision.ts'
 import type { Pins } from '../prefetch/pins.ts'
 import type { BlobRow } from '../store/rows.ts'
 import type { Store } from '../store/store.ts'

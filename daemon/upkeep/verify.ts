@@ -2,7 +2,7 @@ import pLimit from 'p-limit'
 import type { Verified } from '../../protocol/control.ts'
 import { messageOf } from '../../protocol/error.ts'
 import { joinNpmName, splitSpec } from '../../protocol/names.ts'
-import { partsOf } from '../mirror/mirror-store.ts'
+import { partsOf } from '../mirror/packument-revision.ts'
 import type { Services } from '../services.ts'
 
 interface Damage {

@@ -3,7 +3,7 @@ import { isObject, type Manifest, type Packument } from './document.ts'
 export const ABBREVIATED_TYPE = 'application/vnd.npm.install-v1+json'
 
 // Without `os`, `cpu` and `libc`, clients install the binaries of every platform.
-const INSTALL_FIELDS = [
+export const INSTALL_FIELDS = [
   'name',
   'version',
   'deprecated',

@@ -1,6 +1,6 @@
 /** The little that the mirror needs from a packument, so that it never parses one twice. */
-import { isNpmName, tarballPath } from '../names.ts'
-import { entriesOf, type JsonObject, type Packument } from './document.ts'
+import { isNpmName } from '../names.ts'
+import { entriesOf, type JsonObject } from './document.ts'
 
 /** What a tarball must hash to, as hex. Old packages have only a SHA-1. */
 export interface Checksum {
@@ -15,23 +15,8 @@ export interface Dist extends Checksum {
 
 export type DistTable = Record<string, Dist>
 
-const MAX_DEPENDENCY_NAMES = 512
-
-/**
- * A publisher or a peer may have written the links, so only those to the upstream's own site are
- * kept. `upstream` is absent for a teammate's copy, of which none is.
- */
-export function distTable(packument: Packument, upstream: string | undefined): DistTable {
-  const site = upstream && new URL('/', upstream).href
-  const table: DistTable = {}
-  for (const [version, { dist }] of Object.entries(packument.versions)) {
-    const url = typeof dist.tarball === 'string' ? dist.tarball : ''
-    const unusual =
-      site && url.startsWith(site) && url !== upstream + tarballPath(packument.name, version)
-    table[version] = unusual ? { ...checksumOf(dist), url } : checksumOf(dist)
-  }
-  return table
-}
+/** Undefined for a version that the packument does not list. */
+export type Dists = (version: string) => Dist | undefined
 
 /** The strongest checksum in npm's `integrity` and `shasum` fields. */
 export function checksumOf({ integrity, shasum }: JsonObject): Checksum {
@@ -54,22 +39,30 @@ export function integrityOf(sha512: string): string {
   return `sha512-${Buffer.from(sha512, 'hex').toString('base64')}`
 }
 
-/** The packages that some version depends on, those of later versions first. */
-export function dependencyNames(packument: Packument): string[] {
-  const names = new Set<string>()
-  for (const manifest of Object.values(packument.versions).reverse()) {
-    for (const [name] of entriesOf(manifest.dependencies)) names.add(name)
-    for (const [name] of entriesOf(manifest.optionalDependencies)) names.add(name)
+/** The last so many package names that were added. */
+export class RecentNames {
+  private readonly names = new Set<string>()
+
+  constructor(private readonly most: number) {}
+
+  add(name: string): void {
+    if (!this.names.delete(name) && !isNpmName(name)) return
+    if (this.names.add(name).size <= this.most) return
+    const [oldest] = this.names
+    this.names.delete(oldest as string)
   }
-  return [...names].filter(isNpmName).slice(0, MAX_DEPENDENCY_NAMES)
+
+  /** The latest first. */
+  list(): string[] {
+    return [...this.names].reverse()
+  }
 }
 
-/** When the newest version came out, if the upstream says. */
-export function lastPublished({ time, versions }: Packument): number | undefined {
+/** When the newest version came out, by a packument's `time`. */
+export function lastPublished(time: unknown): number | undefined {
   let last = 0
   for (const [key, date] of entriesOf(time)) {
-    if (Object.hasOwn(versions, key) && typeof date === 'string')
-      last = Math.max(last, Date.parse(date) || 0)
+    if (key !== 'modified' && typeof date === 'string') last = Math.max(last, Date.parse(date) || 0)
   }
   return last || undefined
 }

@@ -1,7 +1,7 @@
 /** npm's package documents. Fields that wool has no use for pass through untouched. */
 import { WoolError } from '../error.ts'
-import { LIMITS } from '../limits.ts'
-import { isNpmVersion, tarballPath } from '../names.ts'
+import { formatBytes, LIMITS } from '../limits.ts'
+import { tarballPath } from '../names.ts'
 
 export type Form = 'full' | 'abbreviated'
 export type JsonObject = Record<string, unknown>
@@ -14,29 +14,6 @@ export interface Packument extends JsonObject {
   name: string
   'dist-tags': Record<string, string>
   versions: Record<string, Manifest>
-}
-
-/** Checks what an upstream or a teammate sent, and drops versions that no client could install. */
-export function readPackument(value: unknown, name: string): Packument {
-  if (!isObject(value)) throw badPackument(name, 'it is not a JSON object')
-  // Stops another package's document, or a proxy's JSON error page, from being filed as this one.
-  if (value.name !== name) throw badPackument(name, 'it does not carry that name')
-  if (isDeeperThan(value, LIMITS.jsonDepth)) {
-    throw badPackument(name, `it nests more than ${LIMITS.jsonDepth} levels deep`)
-  }
-  const versions = entriesOf(value.versions).filter(
-    (entry): entry is [string, Manifest] =>
-      isNpmVersion(entry[0]) && isObject(entry[1]) && isObject(entry[1].dist),
-  )
-  const tags = entriesOf(value['dist-tags']).filter(
-    (entry): entry is [string, string] => typeof entry[1] === 'string',
-  )
-  return {
-    ...value,
-    name,
-    'dist-tags': Object.fromEntries(tags),
-    versions: Object.fromEntries(versions),
-  }
 }
 
 /** Points every tarball link at `origin`, in place. */
@@ -55,6 +32,13 @@ export function badPackument(name: string, cause: string): WoolError {
   return new WoolError('BAD_PACKUMENT', {
     subject: name,
     problem: `The packument for ${name} cannot be used: ${cause}.`,
+  })
+}
+
+export function packumentTooLarge(name: string): WoolError {
+  return new WoolError('TOO_LARGE', {
+    subject: name,
+    problem: `The packument for ${name} is larger than ${formatBytes(LIMITS.packumentBytes)}, the most that wool takes.`,
   })
 }
 

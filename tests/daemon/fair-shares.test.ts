@@ -38,7 +38,7 @@ test('the index remembers only so many strangers, and every teammate', async () 
 test('a host that announces endless ids does not keep another from being dialled', async () => {
   const dialled = []
   const tcp = { dial: ({ host }) => new Promise(() => dialled.push(host)) }
-  const dialer = new Dialer(tcp, { id: '', connections: () => [] })
+  const dialer = new Dialer(tcp, { id: '', connections: () => [], on() {}, awaitArrival() {} })
   for (let i = 0; i < 1000; i++) dialer.discovered(`id${i}`, { host: '127.0.0.2', port: 1 })
   dialer.discovered('teammate', { host: '127.0.0.3', port: 1 })
   expect(dialled).toEqual([...Array(LIMITS.discoveredAddresses).fill('127.0.0.2'), '127.0.0.3'])

@@ -1,10 +1,11 @@
 import { buffer } from 'node:stream/consumers'
-import { gzipSync } from 'node:zlib'
+import { gunzipSync, gzipSync } from 'node:zlib'
 import { SYNTAXES } from '../../client/setup/syntax/index.ts'
 import { segmentsOf, takeName, tarballVersion } from '../../daemon/http/npm-path.ts'
 import { readPublishBody } from '../../daemon/http/publish-body.ts'
 import { parseBody } from '../../daemon/http/request-body.ts'
 import runTask from '../../daemon/mirror/packument-jobs.ts'
+import { preparePackument } from '../../daemon/mirror/prepare-packument.ts'
 import { renameInTree } from '../../protocol/audit-tree.ts'
 import { decodeBundle } from '../../protocol/bundle.ts'
 import { fingerprintOf, parseCommitKey } from '../../protocol/commit/commit-key.ts'
@@ -30,6 +31,9 @@ import {
   parsePackageJson,
 } from '../../protocol/package-json.ts'
 import { isObject } from '../../protocol/packument/document.ts'
+import { likelyFor, likelyNeeding } from '../../protocol/packument/guess.ts'
+import { PackumentLines } from '../../protocol/packument/lines.ts'
+import { needsOf } from '../../protocol/packument/needs.ts'
 import { decodeRecord } from '../../protocol/records/codec.ts'
 import { verifySignatures } from '../../protocol/records/signatures.ts'
 import { encodeSecret } from '../../protocol/secret-code.ts'
@@ -180,14 +184,19 @@ function lockfile(bytes) {
 }
 
 /** All that is done with a packument once it has been let in. */
-function packument(bytes) {
+async function packument(bytes) {
   const run = (job, bytes, given) => {
     const task = { job, bytes, given: { name: 'a', ...given }, limit: LIMITS.packumentBytes }
     const { result, failure } = runTask(task)
     if (failure) throw WoolError.from(failure)
     return result
   }
-  const { full } = run('prepare', bytes, { origin: sample.ROUTES.wool, upstream: sample.UPSTREAM })
+  const given = { name: 'a', origin: sample.ROUTES.wool, upstream: sample.UPSTREAM }
+  const { full, abbreviated } = await preparePackument(bytes, given)
+  const lines = new PackumentLines(gunzipSync(abbreviated))
+  JSON.parse(lines.bytes)
+  for (const manifest of [likelyFor(lines, '^1'), likelyNeeding(lines, 'b')])
+    if (manifest) needsOf(manifest)
   const platform = { os: 'linux', cpu: 'x64', libc: 'glibc' }
   run('narrow', full, { available: ['1.0.0'], platform })
   return [run('pick', full, { versionOrTag: 'latest' }), run('resolve', full, { range: '^1' })]

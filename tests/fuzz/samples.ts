@@ -50,7 +50,8 @@ export const RECORDS = [
 
 export const QUESTIONS = {
   hello: { proof: hex(32) },
-  head: { feed: 'public', length: 3 },
+  head: { feed: 'public', length: 3, tail: [ID], record: '{}' },
+  fetch: { upstream: hex(16), tarballs: [{ name: 'a', version: '1.0.0' }] },
   locate: [sha512, sha512],
   holdings: { upstream: hex(16), names: ['a', '@b/c'] },
   read: { sha512, chunk: 0 },
@@ -68,6 +69,11 @@ export const ANSWERS = {
       packument: { sha512, size: 1, age: 0, etag: 'a', restricted: false },
       tarballs: [{ version: '1.0.0', sha512 }],
     },
+  ],
+  fetch: [
+    { state: 'held', sha512, offer: { size: 1, restricted: false, drive: null } },
+    { state: 'fetching', received: 1 },
+    { state: 'refused' },
   ],
   read: 'bytes',
 }

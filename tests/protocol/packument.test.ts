@@ -1,8 +1,7 @@
 import fc from 'fast-check'
 import semver from 'semver'
 import { expect, test } from 'vitest'
-import { checksumOf, distTable } from '../../protocol/packument/digest.ts'
-import { readPackument } from '../../protocol/packument/document.ts'
+import { checksumOf } from '../../protocol/packument/digest.ts'
 import { packumentOf } from '../../protocol/packument/from-releases.ts'
 import { narrow } from '../../protocol/packument/narrow.ts'
 import { newNamespace, newRelease } from '../support/records.ts'
@@ -43,28 +42,6 @@ test.each([
     LINUX,
   )
   expect('1.0.0' in narrowed.versions).toBe(listed)
-})
-
-test("refuses another package's document and one that nests without end", () => {
-  expect(() => readPackument({ name: 'b' }, 'a')).toThrow(/does not carry that name/)
-  const deep = JSON.parse('['.repeat(5000) + ']'.repeat(5000))
-  expect(() => readPackument({ name: 'a', deep }, 'a')).toThrow(/nests more than/)
-})
-
-test("keeps only those tarball links that lead to the upstream's own site", () => {
-  const at = (tarball) => ({ dist: { tarball } })
-  const upstream = 'https://up.example/npm/'
-  const packument = packumentWith({
-    1: at(`${upstream}a/-/a-1.tgz`),
-    2: at('https://up.example/files/2'),
-    3: at('https://up.example.evil.example/3'),
-  })
-  expect(distTable(packument, upstream)).toEqual({
-    1: {},
-    2: { url: 'https://up.example/files/2' },
-    3: {},
-  })
-  expect(distTable(packument, undefined)[2]).toEqual({})
 })
 
 test('takes the strongest checksum that is given', () => {

@@ -161,6 +161,7 @@ export class RoguePeer {
       records: (question) => this.page(question),
       locate: (hashes) => hashes.map((sha512) => offer(this.blobs.get(sha512))),
       holdings: ({ names }) => names.map(() => null),
+      fetch: ({ tarballs }) => tarballs.map(() => ({ state: 'refused' })),
       signed: (hashes) => hashes.map((hash) => this.offers.get(hash) ?? []),
       read: ({ sha512, chunk }) =>
         this.blobs.get(sha512).subarray(chunk * CHUNK_BYTES, (chunk + 1) * CHUNK_BYTES),

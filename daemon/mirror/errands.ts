@@ -1,0 +1,106 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { LRUCache } from 'lru-cache'
+import { KiB, LIMITS } from '../../protocol/limits.ts'
+import { splitSpec } from '../../protocol/names.ts'
+import { pickByRendezvous } from '../../protocol/rendezvous.ts'
+import { ERRAND_POLL_MS, type Errand, type Offer } from '../../protocol/wire.ts'
+import { type Lead, raceWithHeadStart } from '../async/head-start.ts'
+import { Batched } from '../network/batched.ts'
+import type { Peer } from '../network/peer.ts'
+import type { Holder } from '../network/peer-blobs.ts'
+import type { Teammates } from './teammates.ts'
+import type { Upstream } from './upstream.ts'
+
+export interface Ways<T> {
+  /** Gets it from a teammate who now holds it. Undefined if that fails. */
+  collect(holder: Holder & { sha512: string }, lead: Lead): Promise<T | undefined>
+  fetchItself(signal?: AbortSignal): Promise<T>
+  discard(value: T): void
+}
+
+/** A teammate has this many of the upstream's stall times to get the first bytes. */
+const STALLS_TO_START = 3
+/** Less than this between two answers is no progress. */
+const PROGRESS_BYTES = 16 * KiB
+const POLL_GAP_MS = 10
+/** A teammate that will not help, or is beaten this often in a row, is left out for a while. */
+const MOST_LOSSES = 8
+const LEFT_OUT_MS = 10_000
+
+/**
+ * Has each tarball cross the team's line to the upstream once. Teammates on the LAN agree by
+ * rendezvous hashing whose turn it is. The others ask that one, and fetch it themselves as soon as
+ * it falls silent or gets nowhere. A turn is only ever passed up the ranking, so none goes in a circle.
+ */
+export class Errands {
+  private readonly losses = new LRUCache<string, number>({ max: 1024, ttl: LEFT_OUT_MS })
+  private readonly questions = new Batched(LIMITS.namesPerQuestion, (peer, specs) => {
+    const tarballs = specs.map(splitSpec).map(({ name, spec }) => ({ name, version: spec }))
+    return peer.ask('fetch', { upstream: this.upstream.id, tarballs })
+  })
+
+  constructor(
+    private readonly upstream: Upstream,
+    private readonly teammates: Teammates,
+    private readonly ownId: string,
+  ) {}
+
+  /** `spec` is `name@version`, of a tarball that needs no credentials. */
+  async share<T>(spec: string, signal: AbortSignal | undefined, ways: Ways<T>): Promise<T> {
+    const peer = signal?.aborted ? undefined : this.runnerOf(spec)
+    if (!peer) return ways.fetchItself(signal)
+    return raceWithHeadStart({
+      signal,
+      headStart: this.upstream.stallMs + ERRAND_POLL_MS,
+      favourite: async (lead) => {
+        const held = await this.send(peer, spec, lead)
+        const value = held && (await ways.collect({ ...held, peer }, lead))
+        if (value !== undefined) this.losses.delete(peer.id)
+        return value
+      },
+      runnerUp: (signal) => {
+        if (!this.isLeftOut(peer)) this.losses.set(peer.id, (this.losses.get(peer.id) ?? 0) + 1)
+        return ways.fetchItself(signal)
+      },
+      discard: ways.discard,
+    })
+  }
+
+  private runnerOf(spec: string): Peer | undefined {
+    const able = this.teammates
+      .list()
+      .filter((peer) => peer.link.via === 'lan' && !peer.isSluggish && !this.isLeftOut(peer))
+    if (able.length === 0) return undefined
+    const id = pickByRendezvous([this.ownId, ...able.map((peer) => peer.id)], spec)
+    return able.find((peer) => peer.id === id)
+  }
+
+  private isLeftOut(peer: Peer): boolean {
+    return (this.losses.get(peer.id) ?? 0) >= MOST_LOSSES
+  }
+
+  /** Asks again and again, as each answer is a sign of life. */
+  private async send(
+    peer: Peer,
+    spec: string,
+    lead: Lead,
+  ): Promise<{ sha512: string; offer: Offer } | undefined> {
+    const startedAt = performance.now()
+    for (let received = 0; !lead.signal.aborted; ) {
+      const errand = await this.questions
+        .ask(peer, spec)
+        .catch((): Errand => ({ state: 'refused' }))
+      if (errand.state === 'held') return errand
+      if (errand.state === 'refused') this.losses.set(peer.id, MOST_LOSSES)
+      if (errand.state !== 'fetching') break
+      const { stallMs } = this.upstream
+      const isStarting = performance.now() - startedAt < STALLS_TO_START * stallMs
+      if (!isStarting && errand.received < received + PROGRESS_BYTES) break
+      lead.extend(stallMs + ERRAND_POLL_MS)
+      received = Math.max(received, errand.received)
+      // A teammate that answers at once must not set off a storm of questions.
+      await sleep(POLL_GAP_MS)
+    }
+    return undefined
+  }
+}

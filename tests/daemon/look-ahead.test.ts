@@ -1,0 +1,54 @@
+import { expect, test } from 'vitest'
+import { Walk } from '../../daemon/prefetch/walk.ts'
+import { startMachine } from '../support/machine.ts'
+import { startUpstream } from '../support/upstream.ts'
+
+const NPM = { 'user-agent': 'npm/10.9.0', 'npm-command': 'install' }
+const pkg = (name, dependencies, version = '1.0.0') => ({ name, version, dependencies })
+
+test('fetches what an install will ask for, and keeps no client behind a guess', async () => {
+  const stuck = Array.from({ length: 40 }, (_, i) => `stuck-${i}`)
+  const upstream = await startUpstream(
+    pkg('app', { dropped: '1' }, '1.0.0'),
+    pkg('app', { lib: '^1', '@acme/secret': '1', local: 'file:../local' }, '2.0.0'),
+    pkg('lib', { alias: 'npm:leaf@1' }),
+    pkg('lib', { later: '1' }, '2.0.0'),
+    pkg('dropped', { beneath: '1' }),
+    pkg('viewed', { unwanted: '1' }),
+    pkg('wide', Object.fromEntries(stuck.map((name) => [name, '1']))),
+    ...['leaf', 'beneath', 'urgent'].map((name) => pkg(name)),
+  )
+  const machine = await startMachine({ upstream })
+  await machine.json('namespace', 'create', 'acme')
+  const asked = () => [...new Set(upstream.requestsFor(/^\/[^-]/).map(({ path }) => path.slice(1)))]
+
+  await machine.get('/viewed', { ...NPM, 'npm-command': 'view' })
+  await machine.get('/app', NPM)
+  await expect.poll(asked).toEqual(['viewed', 'app', 'lib', 'leaf'])
+
+  // Only version 1 of app explains this, so that is what the project uses.
+  await machine.get('/dropped', NPM)
+  await expect.poll(() => asked().slice(4)).toEqual(['dropped', 'beneath'])
+
+  upstream.intercept = ({ url }) => url.startsWith('/stuck')
+  await machine.get('/wide', NPM)
+  await expect.poll(asked).toContain('stuck-0')
+  expect((await machine.get('/urgent', NPM)).status).toBe(200)
+  expect(asked()).not.toContain(stuck.at(-1))
+  expect(upstream.requestsFor(/acme|local|later|unwanted/)).toEqual([])
+})
+
+test.each([
+  { limit: 'steps', fetchedBytes: 1, reads: 4000 },
+  { limit: 'bytes', fetchedBytes: 2 ** 20, reads: 64 },
+])('a chain without end is followed only within its budget of $limit', async (row) => {
+  let reads = 0
+  const read = async () => {
+    const manifest = pkg('any', { [`link-${++reads}`]: '1.0.0' })
+    const lines = { tags: () => ({ latest: '1.0.0' }), manifest: () => manifest }
+    return { lines, fetchedBytes: row.fetchedBytes }
+  }
+  new Walk({ read, pace: () => 4 }).missed('start')
+  await new Promise(setImmediate)
+  expect(reads).toBe(row.reads)
+})
