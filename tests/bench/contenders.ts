@@ -26,11 +26,11 @@ export async function startDistantUpstream(corpus) {
   }
 }
 
-/** As it comes, but for its web pages and a line of log for each request. */
+/** Tuned in its favour: no line of log for each request, and no packument is ever checked again. */
 export async function startVerdaccio(upstream) {
   const config = {
     storage: './storage',
-    uplinks: { upstream: { url: upstream.url } },
+    uplinks: { upstream: { url: upstream.url, maxage: '1d' } },
     packages: { '**': { access: '$all', proxy: 'upstream' } },
     web: { enable: false },
     log: { type: 'stderr', format: 'json', level: 'error' },
