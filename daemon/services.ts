@@ -184,6 +184,11 @@ export async function openServices({
     prefetcher,
     lookAhead: new LookAhead(sources),
     dependencies,
-    collector: new Collector({ store, stores, pins }, launch.settings.maxSize, log),
+    collector: new Collector(
+      { store, stores, pins },
+      launch.settings.maxSize,
+      log,
+      await store.sizeOnDisk(),
+    ),
   }
 }

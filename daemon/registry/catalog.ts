@@ -1,4 +1,3 @@
-import { gzipSync } from 'node:zlib'
 import { WoolError } from '../../protocol/error.ts'
 import { joinNpmName, type PackageName, splitNpmName } from '../../protocol/names.ts'
 import { abbreviate } from '../../protocol/packument/abbreviate.ts'
@@ -14,7 +13,6 @@ import type { Ledger } from '../gossip/ledger.ts'
 import type { Peers } from '../network/peers.ts'
 import {
   type Document,
-  etagOf,
   type Listing,
   noSuchVersion,
   type PackageSource,
@@ -22,6 +20,7 @@ import {
 import type { Body } from '../store/blobs.ts'
 import { sha512Of } from '../store/content.ts'
 import type { ReleaseFetcher } from './release-fetcher.ts'
+import { documentOf, Rendered } from './rendered.ts'
 import type { Trust } from './trust.ts'
 
 interface Package extends PackageState {
@@ -34,6 +33,8 @@ const PATIENCE_MS = { hurried: 700, full: 10_000 }
 
 /** Serves the packages of trusted namespaces to npm clients. It never asks an upstream. */
 export class Catalog implements PackageSource {
+  private readonly rendered = new Rendered()
+
   constructor(
     private readonly ledger: Ledger,
     private readonly trust: Trust,
@@ -47,9 +48,12 @@ export class Catalog implements PackageSource {
     const known = withdrawnToo ? undisputedReleases(releases) : listed(releases, marked)
     const available = await this.peers.whileGathering(() => this.available(known, claim))
     if (!available) throw unavailable(name)
-    const packument = linked(packumentOf(name, available, marked), origin)
-    if (withdrawnToo) listDisputed(packument, releases, origin)
-    const document = documentOf(form, form === 'full' ? packument : abbreviate(packument))
+    const key = [name, form, origin, withdrawnToo, ...available.map(({ version }) => version)]
+    const document = this.rendered.of(releases, key.join(' '), () => {
+      const packument = linked(packumentOf(name, available, marked), origin)
+      if (withdrawnToo) listDisputed(packument, releases, origin)
+      return documentOf(form, form === 'full' ? packument : abbreviate(packument))
+    })
     const hidden = known.length - available.length
     if (hidden === 0) return withdrawnToo ? { gzip: document.gzip } : document
     const notice = `wool: ${name} has ${hidden} more version(s) that no peer in reach holds`
@@ -174,11 +178,6 @@ function listDisputed(packument: Packument, releases: Release[], origin: string)
 function linked(packument: Packument, origin: string): Packument {
   linkTarballs(packument, origin)
   return packument
-}
-
-function documentOf(kind: string, value: object): Document {
-  const gzip = gzipSync(JSON.stringify(value))
-  return { gzip, etag: etagOf(kind, sha512Of(gzip)) }
 }
 
 function unavailable(subject: string): WoolError {

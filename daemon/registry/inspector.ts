@@ -22,6 +22,8 @@ export class Inspector {
     maxSize: 4 * MiB,
     sizeCalculation: ({ flaw }) => 256 + (flaw?.length ?? 0),
   })
+  /** A list of versions asks about each of them, on every request. */
+  private readonly ids = new WeakMap<Release, string>()
 
   constructor(
     private readonly index: Index,
@@ -29,12 +31,12 @@ export class Inspector {
   ) {}
 
   async isRefused(release: Release): Promise<boolean> {
-    return Boolean((await this.verdictOn(recordId(release)))?.flaw)
+    return Boolean((await this.verdictOn(release))?.flaw)
   }
 
   /** False if it has not been inspected yet. Fails with BAD_RELEASE if it was refused. */
   async hasPassed(release: Release, claim: Claim): Promise<boolean> {
-    const verdict = await this.verdictOn(recordId(release))
+    const verdict = await this.verdictOn(release)
     if (verdict?.flaw) throw badRelease(release, claim, verdict.flaw)
     return verdict !== undefined
   }
@@ -54,7 +56,9 @@ export class Inspector {
     throw badRelease(release, claim, flaw)
   }
 
-  private async verdictOn(id: string): Promise<InspectionRow | undefined> {
+  private async verdictOn(release: Release): Promise<InspectionRow | undefined> {
+    const id = this.ids.get(release) ?? recordId(release)
+    this.ids.set(release, id)
     const verdict = this.recent.get(id) ?? (await this.index.inspections.get(ARCHIVE_RULES, id))
     if (verdict) this.recent.set(id, verdict)
     return verdict

@@ -34,6 +34,9 @@ export class Blobs {
     maxSize: CACHE_BYTES,
     sizeCalculation: (bytes) => bytes.length + 256,
   })
+  /** A list of versions asks after each one's tarball, on every request. */
+  private readonly onDisk = new LRUCache<string, true>({ max: 8192 })
+  private removals = 0
 
   constructor(
     private readonly drives: Drives,
@@ -50,7 +53,11 @@ export class Blobs {
   }
 
   async has(sha512: string): Promise<boolean> {
-    return (await this.copies(sha512)).length > 0
+    if (this.onDisk.get(sha512)) return true
+    const { removals } = this
+    const isThere = (await this.copies(sha512)).length > 0
+    if (isThere && removals === this.removals) this.onDisk.set(sha512, true)
+    return isThere
   }
 
   /** For a blob that may be too large to hold in memory. */
@@ -97,6 +104,8 @@ export class Blobs {
   async remove(copy: BlobRow): Promise<void> {
     this.cache.delete(copy.sha512)
     await this.index.write(this.index.blobs.delete(keyOf(copy)))
+    this.removals++
+    this.onDisk.delete(copy.sha512)
     await this.withCore(copy, (core) => core.clear(copy.start, copy.start + blockCount(copy.size)))
     if (!(await this.has(copy.sha512))) await this.usage.forget(copy.sha512)
     await this.freed.run(copy.size)

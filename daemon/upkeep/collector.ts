@@ -19,8 +19,6 @@ const GARBAGE_BYTES = 256 * MiB
 /** Keeps the store under its cap, by evicting what was used least recently. */
 export class Collector {
   private readonly turns = new Turns()
-  /** Never less than what is stored. Unknown until the first inventory. */
-  private estimate = Number.POSITIVE_INFINITY
   /** What could not be evicted last time, which is no reason to try again. */
   private floor = 0
   private garbage = 0
@@ -31,6 +29,8 @@ export class Collector {
     private readonly parts: InventoryParts,
     private readonly cap: number,
     private readonly log: Log,
+    /** Never less than what is stored. The size on disk will do, and spares a start an inventory. */
+    private estimate: number,
   ) {
     parts.store.writer.grown.add((bytes) => {
       this.estimate += bytes

@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process'
 import { readFileSync } from 'node:fs'
 
 /** Linux counts a process's time in hundredths of a second, whatever the kernel's own tick. */
@@ -18,6 +19,10 @@ export const median = (samples) => percentile(samples, 0.5)
 
 export const residentMegabytes = ({ pid }) => megabytes(pid, 'VmRSS')
 export const peakMegabytes = ({ pid }) => megabytes(pid, 'VmHWM')
+
+export function diskMegabytes(folder) {
+  return (Number.parseInt(execFileSync('du', ['-sk', folder]), 10) * 1024) / 1e6
+}
 
 /** Of all its threads, in user and kernel mode. */
 export function cpuMilliseconds({ pid }) {

@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { beforeAll, expect, test, vi } from 'vitest'
 import { topicOf } from '../../daemon/gossip/places.ts'
@@ -10,7 +9,7 @@ import { http } from '../support/http.ts'
 import { startMachine, startTeammate } from '../support/machine.ts'
 import { newNamespace, newRelease } from '../support/records.ts'
 import { RoguePeer } from '../support/rogue-peer.js'
-import { report, timed } from './figures.ts'
+import { peakMegabytes, report, timed } from './figures.ts'
 
 const CLAIMS = 100_000
 const AT_ONCE = 60
@@ -32,8 +31,6 @@ beforeAll(() => {
 })
 
 const megabytes = (bytes) => `${Math.round(bytes / 1e6)} MB`
-const peakBytes = ({ pid }) =>
-  Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) * 1024
 
 /** Each identity offers its share of the claims to every machine. */
 async function flood(machines, identities, signal) {
@@ -123,7 +120,7 @@ test.runIf(process.platform === 'linux').each([
     listed = (await receiver.control('namespace.list')).length
   })
   console.log(
-    `${what}: over in ${Math.round((await floodMs) / 1000)} s, peak ${megabytes(peakBytes(receiver))} resident, ` +
+    `${what}: over in ${Math.round((await floodMs) / 1000)} s, peak ${Math.round(peakMegabytes(receiver))} MB resident, ` +
       `peak ${megabytes(disk)} on disk, ${receiver.log().length} log lines, ` +
       `${listed} namespaces listed in ${Math.round(listMs)} ms`,
   )

@@ -59,9 +59,10 @@ test('offline, what teammates hold counts too, even a version that ours never li
 test('a teammate is no source for another upstream, or for one that it does not share', async () => {
   const upstream = await startUpstream(...versions('pad', '1.0.0'))
   const a = await startMachine({ upstream })
+  // While it is alone, or the fetch might fall to a teammate.
+  await a.get(tarball('1.0.0'))
   const other = await startTeammate(a)
   const same = await startTeammate(a, { upstream })
-  await a.get(tarball('1.0.0'))
   await upstream.close()
   expect((await other.get('/pad')).status).toBe(503)
 
