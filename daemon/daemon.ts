@@ -17,6 +17,7 @@ import { type Network, openNetwork } from './network/network.ts'
 import { openServices, type Services } from './services.ts'
 import { readState, writeState } from './state-file.ts'
 import { openStore } from './store/store.ts'
+import { Rest } from './upkeep/rest.ts'
 
 type Closer = () => unknown
 
@@ -67,6 +68,8 @@ async function open({ launch, home, log, defer, stop }: Start): Promise<string> 
   const { settings, overrides, version } = launch
   const store = await openStore(home, log, launch.salvage)
   defer(() => store.close())
+  const rest = new Rest(store)
+  defer(() => rest.close())
 
   const gate = await Gate.open(home.token, settings.host)
   const http = new HttpServer(gate, log)

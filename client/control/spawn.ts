@@ -6,6 +6,7 @@ import { type Failure, messageOf, WoolError } from '../../protocol/error.ts'
 import type { Home } from '../../protocol/home.ts'
 import type { Context } from '../command.ts'
 import { withoutSecrets } from '../keys/without-secrets.ts'
+import { daemonCommand } from './daemon-command.ts'
 import { type Connection, findDaemon } from './find-daemon.ts'
 
 /** What a detached daemon tells the command that started it. */
@@ -25,9 +26,13 @@ export function spawnDaemon(context: Context, launch: Launch): Promise<Connectio
  */
 export function forkDaemon({ home, entry }: Context): (launch: Launch) => Promise<Connection> {
   const crashLog = openCrashLog(home)
-  const child = spawn(process.execPath, [entry, 'daemon', 'start', '--foreground'], {
+  const {
+    argv: [node, ...args],
+    env,
+  } = daemonCommand(entry)
+  const child = spawn(node, args, {
     cwd: home.root,
-    env: { ...withoutSecrets(), WOOL_HOME: home.root, [DETACHED]: '1' },
+    env: { ...env, ...withoutSecrets(), WOOL_HOME: home.root, [DETACHED]: '1' },
     detached: true,
     windowsHide: true,
     stdio: ['ignore', crashLog, crashLog, 'ipc'],

@@ -4,7 +4,7 @@ import { isNpmName, versionOfTarball } from '../../protocol/names.ts'
 /** A path's segments. A scope's slash may come as `/`, `%2f` or `%2F`, and all read the same. */
 export function segmentsOf(path: string): string[] {
   try {
-    return decodeURIComponent(path).split('/').filter(Boolean)
+    return (path.includes('%') ? decodeURIComponent(path) : path).split('/').filter(Boolean)
   } catch {
     throw new WoolError('BAD_REQUEST', { problem: 'The path has a malformed percent escape.' })
   }

@@ -10,7 +10,8 @@ import type { Store } from '../store/store.ts'
  */
 export class BorrowedStore {
   private readonly turns = new Turns()
-  private names: Promise<Set<string>> | undefined
+  private loading: Promise<Set<string>> | undefined
+  private names: Set<string> | undefined
 
   constructor(
     private readonly store: Store,
@@ -22,6 +23,10 @@ export class BorrowedStore {
   async of(name: string): Promise<BorrowedRow[]> {
     const mayHold = (await this.everHeld()).has(name)
     return mayHold ? this.store.index.borrowed.list(this.upstream, name) : []
+  }
+
+  mayHold(name: string): boolean {
+    return this.names?.has(name) ?? true
   }
 
   all(): Promise<BorrowedRow[]> {
@@ -77,8 +82,9 @@ export class BorrowedStore {
     if (oldest) await blobs.remove(oldest)
   }
 
-  private everHeld(): Promise<Set<string>> {
-    this.names ??= this.all().then((rows) => new Set(rows.map(({ name }) => name)))
+  private async everHeld(): Promise<Set<string>> {
+    this.loading ??= this.all().then((rows) => new Set(rows.map(({ name }) => name)))
+    this.names = await this.loading
     return this.names
   }
 }

@@ -56,17 +56,18 @@ export class Freshness {
   async standingOf(name: string): Promise<Standing> {
     const row = await this.fetcher.obtain(name)
     if (row.local) return { row, online: true }
-    // The upstream will most likely refuse us, and then only what the team holds can be had.
-    if (row.gated && !this.hasCredentials) return this.check(row)
-    const age = Date.now() - row.checkedAt
-    const justChecked = age >= 0 && age < JUST_CHECKED_MS
-    const needed = this.expected.get(name)
-    if (!justChecked && (needed === undefined || needed > row.checkedAt)) return this.check(row)
-
+    if (this.needsCheck(row)) return this.check(row)
     const online = await this.health.isReachable(SILENCE_MS + PROBE_PATIENCE_MS)
-    if (online && needed === undefined && age > JUST_CHECKED_MS / 2) void this.checkUnwaited(row)
-    else if (online && age > DEPENDENCY_AGE_MS) this.later.add(name)
+    if (online) this.keepFresh(row)
     return { row, online }
+  }
+
+  /** Whether `standingOf` would give this row as online, without a wait. If so, it has the same effects. */
+  standsNow(row: PackumentRow): boolean {
+    if (row.local) return true
+    if (!this.health.isVouchedFor || this.needsCheck(row)) return false
+    this.keepFresh(row)
+    return true
   }
 
   /** Asks the upstream now, and waits for as long as it seems to be there. */
@@ -105,6 +106,22 @@ export class Freshness {
 
   close(): void {
     this.later.close()
+  }
+
+  private needsCheck({ name, gated, checkedAt }: PackumentRow): boolean {
+    // The upstream will most likely refuse us, and then only what the team holds can be had.
+    if (gated && !this.hasCredentials) return true
+    const age = Date.now() - checkedAt
+    if (age >= 0 && age < JUST_CHECKED_MS) return false
+    const needed = this.expected.get(name)
+    return needed === undefined || needed > checkedAt
+  }
+
+  private keepFresh(row: PackumentRow): void {
+    const age = Date.now() - row.checkedAt
+    if (age <= JUST_CHECKED_MS / 2) return
+    if (!this.expected.has(row.name)) void this.checkUnwaited(row)
+    else if (age > DEPENDENCY_AGE_MS) this.later.add(row.name)
   }
 
   private async checkAhead(name: string): Promise<void> {

@@ -50,6 +50,14 @@ export class MirrorStore {
     return this.rows.get(name) ?? this.turns.take(name, () => this.load(name))
   }
 
+  packumentInMemory(name: string): PackumentRow | undefined {
+    return this.rows.get(name)
+  }
+
+  partInMemory({ sha512 }: BlobRef): Buffer | undefined {
+    return this.store.blobs.inMemory(sha512)
+  }
+
   async packuments(): Promise<PackumentRow[]> {
     await this.store.backlog.flush()
     return this.store.index.packuments.list(this.upstream)

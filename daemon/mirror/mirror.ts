@@ -81,6 +81,8 @@ export class Mirror implements PackageSource {
   }
 
   packument(name: string, listing: Listing): Promise<Document> {
+    const ready = this.readyPackument(name, listing)
+    if (ready) return Promise.resolve(ready)
     return this.lastResort.behind(
       name,
       () => this.realPackument(name, listing),
@@ -197,11 +199,21 @@ export class Mirror implements PackageSource {
     this.freshness.reset()
   }
 
+  /** What `realPackument` would give, when it would have nothing to wait for. */
+  private readyPackument(name: string, listing: Listing): Document | undefined {
+    const row = this.held.packumentInMemory(name)
+    if (!row || listing.withdrawnToo || this.held.borrowed.mayHold(name)) return undefined
+    const document = this.views.inMemory(row, listing)
+    if (!document || !this.freshness.standsNow(row)) return undefined
+    this.freshness.served(row)
+    return document
+  }
+
   private realPackument(name: string, { form, origin, withdrawnToo }: Listing): Promise<Document> {
     return againIfLost(async () => {
-      const listing = await this.listing(name)
-      if (!listing.available) this.freshness.served(listing.row)
-      const view = { ...listing, form, origin }
+      const { row, available } = await this.listing(name)
+      if (!available) this.freshness.served(row)
+      const view = { row, available, form, origin }
       return withdrawnToo ? this.views.withWithdrawn(view) : this.views.packument(view)
     })
   }

@@ -4,7 +4,7 @@ import { MiB } from '../../protocol/limits.ts'
 import type { Form, Manifest } from '../../protocol/packument/document.ts'
 import type { Platform } from '../../protocol/packument/narrow.ts'
 import { SingleFlight } from '../async/single-flight.ts'
-import { type Document, etagOf } from '../package-source.ts'
+import { type Document, etagOf, type Listing } from '../package-source.ts'
 import { sha512Of } from '../store/content.ts'
 import type { PackumentRow } from '../store/rows.ts'
 import type { MirrorStore } from './mirror-store.ts'
@@ -33,6 +33,12 @@ export class PackumentViews {
     private readonly held: MirrorStore,
     private readonly workers: PackumentWorkers,
   ) {}
+
+  inMemory(row: PackumentRow, { form, origin }: Listing): Document | undefined {
+    if (origin !== row.origin) return this.made.get(keyOf({ row, form, origin }))
+    const gzip = this.held.partInMemory(row[form])
+    return gzip && { gzip, etag: etagOf(form, row[form].sha512) }
+  }
 
   async packument(view: View): Promise<Document> {
     const { row, form, origin, available } = view

@@ -40,6 +40,10 @@ export class UpstreamHealth {
     return this.probe !== undefined
   }
 
+  get isVouchedFor(): boolean {
+    return !this.doubted && performance.now() - this.answeredAt < ANSWER_HOLDS_MS
+  }
+
   heard(): void {
     if (this.isDown) this.onChange(true)
     this.answeredAt = performance.now()
@@ -56,8 +60,8 @@ export class UpstreamHealth {
 
   /** `patience` runs from the start of the probe, so that a row of requests waits only once. */
   async isReachable(patience: number): Promise<boolean> {
+    if (this.isVouchedFor) return true
     const now = performance.now()
-    if (!this.doubted && now - this.answeredAt < ANSWER_HOLDS_MS) return true
     if (this.downAt !== undefined && now - this.downAt < VERDICT_HOLDS_MS) return false
     this.probe ??= { startedAt: now, result: this.runProbe() }
     const left = this.probe.startedAt + (this.isDown ? RECOVERY_PATIENCE_MS : patience) - now

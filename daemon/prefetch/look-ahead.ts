@@ -30,10 +30,10 @@ export class LookAhead {
   /** Runs `answer`, which gives a client this packument. Only a miss starts a walk. */
   async around<T>(mirror: Mirror, name: string, answer: () => Promise<T>): Promise<T> {
     this.timer?.refresh()
-    const held = await mirror.held.packument(name)
+    const held = mirror.held.packumentInMemory(name) ?? (await mirror.held.packument(name))
     if (held) {
       this.walks.get(mirror)?.sent(held)
-      return answer()
+      return await answer()
     }
     const walk = this.walkOf(mirror)
     this.waiting++

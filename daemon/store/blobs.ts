@@ -30,6 +30,7 @@ export const WHOLE_BYTES = 8 * MiB
 export class Blobs {
   /** With the number of bytes that a compaction would now give back. */
   readonly freed = new Hooks<[number]>()
+  onRead: (() => void) | undefined
   private readonly cache = new LRUCache<string, Buffer>({
     maxSize: CACHE_BYTES,
     sizeCalculation: (bytes) => bytes.length + 256,
@@ -76,6 +77,7 @@ export class Blobs {
   }
 
   inMemory(sha512: string): Buffer | undefined {
+    this.onRead?.()
     return this.cache.get(sha512) ?? this.backlog.find(sha512)?.bytes
   }
 
@@ -99,6 +101,10 @@ export class Blobs {
   /** Keeps bytes that were just stored at hand for the client who is about to ask. */
   remember(sha512: string, bytes: Buffer): void {
     if (bytes.length <= WHOLE_BYTES) this.cache.set(sha512, bytes)
+  }
+
+  emptyCache(): void {
+    this.cache.clear()
   }
 
   async remove(copy: BlobRow): Promise<void> {

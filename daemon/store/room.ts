@@ -23,6 +23,11 @@ export class Room {
     return bavail * bsize
   }
 
+  /** Each flush leaves a file behind, and one that finds the disk full stops all later writes. */
+  get isFlushWorthwhile(): boolean {
+    return this.journalled > JOURNAL_BYTES / 8 && this.freeBytes > RESERVE_BYTES
+  }
+
   claim(bytes: number): void {
     const { bavail, blocks, bsize } = statfsSync(this.folder)
     const journalled = Math.min(JOURNAL_BYTES, this.journalled + bytes)

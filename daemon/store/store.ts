@@ -46,6 +46,8 @@ export interface Store {
   /** Gives the disk back the blocks that were cleared. */
   compact(liveBytes: number): Promise<void>
   sizeOnDisk(): Promise<number>
+  /** Lets go of what it holds in memory. */
+  shed(): Promise<void>
   close(): Promise<void>
 }
 
@@ -63,6 +65,7 @@ export async function openStore(home: Home, log: Log, salvage = false): Promise<
   const usage = new Usage(index)
   const writer = new DriveWriter(drives, index, room)
   const backlog = new Backlog(writer, log)
+  const blobs = new Blobs(drives, index, usage, backlog, log)
   const sync = coalesce(async () => {
     await backlog.flush()
     await syncJournal(join(home.store, 'cores', 'db'))
@@ -77,7 +80,7 @@ export async function openStore(home: Home, log: Log, salvage = false): Promise<
     backlog,
     usage,
     room,
-    blobs: new Blobs(drives, index, usage, backlog, log),
+    blobs,
     identity: await cores.createKeyPair('identity'),
     spool: (subject, limit) => new Spool(home.temporary, subject, limit),
     async spooled(chunks, subject, limit, work) {
@@ -92,6 +95,12 @@ export async function openStore(home: Home, log: Log, salvage = false): Promise<
     sync,
     compact: (liveBytes) => compact({ cores, room, folder: home.store, liveBytes }),
     sizeOnDisk: () => sizeOnDisk(home.store),
+    async shed() {
+      blobs.emptyCache()
+      if (!room.isFlushWorthwhile) return
+      await cores.storage.db.flush()
+      room.flushed()
+    },
     async close() {
       await usage.save()
       await sync().catch(() => {})

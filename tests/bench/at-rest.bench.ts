@@ -7,16 +7,19 @@ import { cpuMilliseconds, diskMegabytes, residentMegabytes, timed } from './figu
 import { figureRow, ratioRow } from './table.ts'
 import { timedInstall } from './timed-install.ts'
 
-const SETTLE_MS = 30_000
+const SETTLE_MS = { start: 30_000, install: 190_000 }
 const IDLE_MS = 20_000
 
-async function measureIdle(what, wool) {
-  await sleep(SETTLE_MS)
+async function measureIdle(after, wool) {
+  await sleep(SETTLE_MS[after])
   const before = cpuMilliseconds(wool)
   await sleep(IDLE_MS)
   const share = (100 * (cpuMilliseconds(wool) - before)) / IDLE_MS
-  figureRow(`Idle memory, ${what}`, [residentMegabytes(wool)], { unit: 'MB', atMost: 130 })
-  figureRow(`Idle CPU, ${what}`, [share], { unit: '% of a core', atMost: 1 })
+  figureRow(`Idle memory, after the ${after}`, [residentMegabytes(wool)], {
+    unit: 'MB',
+    atMost: 130,
+  })
+  figureRow(`Idle CPU, after the ${after}`, [share], { unit: '% of a core', atMost: 1 })
 }
 
 test('commands', async () => {
@@ -40,7 +43,7 @@ test('idle, and on disk', async () => {
   const upstream = await startDistantUpstream('project')
   const wool = await startMachine({ upstream })
   await timedInstall('pnpm', wool)
-  await measureIdle('after an install', wool)
+  await measureIdle('install', wool)
 
   const sent = new Map((await upstream.sent()).map(({ path, bytes }) => [path, bytes]))
   const fullOnly = [...sent.values()].reduce((sum, bytes) => sum + bytes, 0) / 1e6
@@ -58,5 +61,5 @@ test('idle, and on disk', async () => {
   ratioRow(what, disk, { unit: 'MB', against: 'With both forms', theirs: [fullOnly + abbreviated] })
 
   await wool.restart({ upstream })
-  await measureIdle('after a start', wool)
+  await measureIdle('start', wool)
 })
