@@ -57,7 +57,7 @@ export class Freshness {
     const row = await this.fetcher.obtain(name)
     if (row.local) return { row, online: true }
     if (this.needsCheck(row)) return this.check(row)
-    const online = await this.health.isReachable(SILENCE_MS + PROBE_PATIENCE_MS)
+    const online = await this.health.seemsThere(SILENCE_MS + PROBE_PATIENCE_MS)
     if (online) this.keepFresh(row)
     return { row, online }
   }
@@ -84,7 +84,7 @@ export class Freshness {
     const prompt = await within(asking, this.health.isProbing ? 0 : SILENCE_MS)
     if (prompt) return prompt
     this.health.doubt()
-    if (!(await this.health.isReachable(PROBE_PATIENCE_MS))) return { row, online: false }
+    if (!(await this.health.seemsThere(PROBE_PATIENCE_MS))) return { row, online: false }
     return (await within(asking, SLOW_MS)) ?? { row, online: true }
   }
 

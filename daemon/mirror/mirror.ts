@@ -267,12 +267,12 @@ export class Mirror implements PackageSource {
       : await this.freshness.standingOf(name)
     await this.settleBorrowed(name)
     if (online) return { row }
+    const { health } = this.upstream
+    const isUndecided = health.isProbing
     const offline = await this.availability.of(row)
     // An empty list fails an install for certain, so an upstream that is only slow gets its time.
-    const { health } = this.upstream
-    if (offline.available.length === 0 && health.isProbing && (await health.isReachable(PROBE_MS)))
-      return { row }
-    return offline
+    const patience = offline.available.length === 0 ? PROBE_MS : 0
+    return isUndecided && (await health.seemsThere(patience)) ? { row } : offline
   }
 }
 

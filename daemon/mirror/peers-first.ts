@@ -24,13 +24,16 @@ export async function peersFirst<T>(
   const prompt = sources.peers.some((peer) => !peer.isSluggish)
   const headStart = upstream.health.isDown ? HEAD_START_MS.upstreamDown : HEAD_START_MS.upstreamUp
   try {
-    if (sources.peers.length === 0) return await sources.fromUpstream()
-    return await raceWithHeadStart({
-      favourite: sources.fromPeers,
-      runnerUp: sources.fromUpstream,
-      headStart: prompt ? headStart : 0,
-      discard: sources.discard,
-    })
+    return await upstream.health.duringMiss(() =>
+      sources.peers.length === 0
+        ? sources.fromUpstream()
+        : raceWithHeadStart({
+            favourite: sources.fromPeers,
+            runnerUp: sources.fromUpstream,
+            headStart: prompt ? headStart : 0,
+            discard: sources.discard,
+          }),
+    )
   } catch (error) {
     const late =
       codeOf(error) === 'UNAVAILABLE' ? await teammates.insist(sources.fromPeers) : undefined

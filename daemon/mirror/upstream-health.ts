@@ -12,6 +12,8 @@ const RECOVERY_PATIENCE_MS = 200
 /** With three replies in ten faulty, eight in a row fail once in 15,000 probes. */
 const PINGS = { whileUp: 8, whileDown: 2 }
 const PING_GAP_MS = 80
+/** An upstream is slow when this many answers in a row each took this long to begin. */
+const SLOW = { answers: 2, ms: 350 }
 
 /**
  * Whether an upstream is there. No failed request marks it down, only a whole probe of pings, and
@@ -24,6 +26,9 @@ export class UpstreamHealth {
   private answeredAt = Number.NEGATIVE_INFINITY
   private downAt: number | undefined
   private doubted = false
+  private slowAnswers = 0
+  /** The fetches of what is not held, oldest first. */
+  private readonly misses = new Set<{ startedAt: number }>()
   private probe: { startedAt: number; result: Promise<boolean> } | undefined
 
   constructor(
@@ -44,7 +49,8 @@ export class UpstreamHealth {
     return !this.doubted && performance.now() - this.answeredAt < ANSWER_HOLDS_MS
   }
 
-  heard(): void {
+  heard(afterMs: number): void {
+    this.slowAnswers = afterMs > SLOW.ms ? this.slowAnswers + 1 : 0
     if (this.isDown) this.onChange(true)
     this.answeredAt = performance.now()
     this.downAt = undefined
@@ -66,6 +72,25 @@ export class UpstreamHealth {
     this.probe ??= { startedAt: now, result: this.runProbe() }
     const left = this.probe.startedAt + (this.isDown ? RECOVERY_PATIENCE_MS : patience) - now
     return left > 0 && (await within(this.probe.result, left)) === true
+  }
+
+  /**
+   * As `isReachable`, but when patience runs out before the probe does, an upstream that is more
+   * likely slow than gone counts as there. It is, if its last answers were slow, or if it fell silent
+   * amid fetches: they may be clogging the line, and their install cannot end without it anyway.
+   */
+  async seemsThere(patience: number): Promise<boolean> {
+    if (await this.isReachable(patience)) return true
+    const [oldest] = this.misses
+    const isAmidFetches = oldest !== undefined && oldest.startedAt < this.answeredAt
+    return !this.isDown && (isAmidFetches || this.slowAnswers >= SLOW.answers)
+  }
+
+  /** Runs a fetch of something that is not held. */
+  duringMiss<T>(fetch: () => Promise<T>): Promise<T> {
+    const miss = { startedAt: performance.now() }
+    this.misses.add(miss)
+    return fetch().finally(() => this.misses.delete(miss))
   }
 
   private async runProbe(): Promise<boolean> {

@@ -172,14 +172,14 @@ export class Upstream {
 
   private async attempt<T>(download: Download<T>, attempt: Attempt): Promise<Fetched<T>> {
     const { transfer } = attempt
-    const { site, reply } = await this.firstReply(download, attempt)
+    const { site, reply, afterMs } = await this.firstReply(download, attempt)
     const status = reply.statusCode
     if (!isAnswer(reply)) {
       discard(reply)
       if (status === 416) await transfer.restart()
       throw faultOf(reply)
     }
-    this.health.heard()
+    this.health.heard(afterMs)
     if (status !== 200 && status !== 206) {
       discard(reply)
       if (status === 304) return 'unchanged'
@@ -202,7 +202,7 @@ export class Upstream {
   private firstReply(
     { path, link, body, anonymous, resume, ...download }: Download<unknown>,
     { nextSite, transfer, signal }: Attempt,
-  ): Promise<{ site: string; reply: Reply }> {
+  ): Promise<{ site: string; reply: Reply; afterMs: number }> {
     const headers = { ...download.headers, ...(resume && transfer.resumption()) }
     return hedge({
       // The upstream has to work for its answer to a POST, so a slow one is no stall.
@@ -220,8 +220,9 @@ export class Upstream {
         try {
           const request = { headers, body, anonymous: anonymous || site !== this.url, signal }
           const reply = await this.http.send(url, request)
-          if (!body) this.latency += (performance.now() - sentAt - this.latency) / 8
-          return { site, reply }
+          const afterMs = performance.now() - sentAt
+          if (!body) this.latency += (afterMs - this.latency) / 8
+          return { site, reply, afterMs }
         } catch (error) {
           throw new Fault(messageOf(error))
         }
@@ -235,9 +236,10 @@ export class Upstream {
       anonymous: site !== this.url,
       signal,
     }
+    const sentAt = performance.now()
     const reply = await this.http.send(new URL('-/ping', site), request).catch(() => undefined)
     if (!reply) return
     discard(reply)
-    if (isAnswer(reply) || reply.statusCode === 429) this.health.heard()
+    if (isAnswer(reply) || reply.statusCode === 429) this.health.heard(performance.now() - sentAt)
   }
 }

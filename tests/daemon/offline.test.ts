@@ -31,6 +31,31 @@ test('offline, a range resolves to a version that is held, and the full list ret
   await expect.poll(() => machine.versions('pad')).toHaveLength(3)
 })
 
+test('an upstream that is slow, or stalls amid an install, does not shorten a list', async () => {
+  const upstream = await startUpstream(
+    ...versions('pad', '1.0.0', '2.0.0'),
+    ...versions('other', '1.0.0'),
+  )
+  const machine = await startMachine({ upstream })
+  await machine.get(tarball('1.0.0'))
+
+  let resume
+  const stall = new Promise((resolve) => {
+    resume = resolve
+  })
+  upstream.intercept = ({ url }) => !['/other', '/unknown'].includes(url) && stall
+  const miss = machine.get('/other/-/other-1.0.0.tgz')
+  await expect.poll(() => upstream.requestsFor(/other.*tgz/)).not.toEqual([])
+  await machine.get('/unknown')
+  expect((await machine.get('/pad/latest')).json.version).toBe('2.0.0')
+  resume()
+  expect((await miss).status).toBe(200)
+
+  upstream.intercept = () => sleep(1000)
+  await Promise.all([machine.get('/unknown-a'), machine.get('/unknown-b')])
+  expect((await machine.get('/pad/latest')).json.version).toBe('2.0.0')
+})
+
 test('a dead upstream is a 503 that says what to do, never a 404 (pitfall 4)', async () => {
   const upstream = await startUpstream(...versions('pad', '1.0.0'))
   const machine = await startMachine({ upstream })
