@@ -18,9 +18,12 @@ export interface Ways<T> {
   discard(value: T): void
 }
 
-/** A teammate has this many of the upstream's stall times to get the first bytes. */
-const STALLS_TO_START = 3
-/** Less than this between two answers is no progress. */
+/**
+ * A teammate has this many times as long to get the first bytes as would make a reply to us late.
+ * When the upstream is slow for all, more requests would only make it slower.
+ */
+const PATIENCE = { times: 3, mostMs: 12_000 }
+/** Less than this is no progress. */
 const PROGRESS_BYTES = 16 * KiB
 const POLL_GAP_MS = 10
 /** A teammate that will not help, or is beaten this often in a row, is left out for a while. */
@@ -51,10 +54,11 @@ export class Errands {
     if (!peer) return ways.fetchItself(signal)
     return raceWithHeadStart({
       signal,
-      headStart: this.upstream.stallMs + ERRAND_POLL_MS,
+      headStart: this.silenceMs,
       favourite: async (lead) => {
         const held = await this.send(peer, spec, lead)
-        const value = held && (await ways.collect({ ...held, peer }, lead))
+        const extend = (): void => lead.extend(this.silenceMs)
+        const value = held && (await ways.collect({ ...held, peer }, { ...lead, extend }))
         if (value !== undefined) this.losses.delete(peer.id)
         return value
       },
@@ -64,6 +68,11 @@ export class Errands {
       },
       discard: ways.discard,
     })
+  }
+
+  /** A teammate may send nothing for this long, which is about what asking the upstream could cost. */
+  private get silenceMs(): number {
+    return this.upstream.stallMs + ERRAND_POLL_MS
   }
 
   private runnerOf(spec: string): Peer | undefined {
@@ -85,7 +94,7 @@ export class Errands {
     spec: string,
     lead: Lead,
   ): Promise<{ sha512: string; offer: Offer } | undefined> {
-    const startedAt = performance.now()
+    let movedAt = performance.now()
     for (let received = 0; !lead.signal.aborted; ) {
       const errand = await this.questions
         .ask(peer, spec)
@@ -93,11 +102,11 @@ export class Errands {
       if (errand.state === 'held') return errand
       if (errand.state === 'refused') this.losses.set(peer.id, MOST_LOSSES)
       if (errand.state !== 'fetching') break
-      const { stallMs } = this.upstream
-      const isStarting = performance.now() - startedAt < STALLS_TO_START * stallMs
-      if (!isStarting && errand.received < received + PROGRESS_BYTES) break
-      lead.extend(stallMs + ERRAND_POLL_MS)
-      received = Math.max(received, errand.received)
+      if (errand.received >= received + PROGRESS_BYTES)
+        [received, movedAt] = [errand.received, performance.now()]
+      const patience = Math.min(PATIENCE.mostMs, PATIENCE.times * this.upstream.lateMs)
+      if (performance.now() - movedAt > patience) break
+      lead.extend(this.silenceMs)
       // A teammate that answers at once must not set off a storm of questions.
       await sleep(POLL_GAP_MS)
     }

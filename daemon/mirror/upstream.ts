@@ -89,7 +89,12 @@ export class Upstream {
 
   /** A reply that has not begun after this long has probably been lost. */
   get stallMs(): number {
-    return Math.min(HEDGE_MS.most, Math.max(HEDGE_MS.least, 4 * this.latency))
+    return Math.min(HEDGE_MS.most, this.lateMs)
+  }
+
+  /** As `stallMs`, but it grows with the upstream's delays however long they are. */
+  get lateMs(): number {
+    return Math.max(HEDGE_MS.least, 4 * this.latency)
   }
 
   /** Whether a tarball is fetched without credentials, given whether its packument is restricted. */
