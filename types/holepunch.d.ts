@@ -133,6 +133,7 @@ declare module '@hyperswarm/secret-stream' {
     readonly destroying: boolean
     /** Of whole frames only. */
     readonly rawBytesRead: number
+    readonly rawBytesWritten: number
     pause(): void
     resume(): void
     setKeepAlive(ms: number): void

@@ -5,6 +5,7 @@ import { type Form, linkTarballs } from '../../protocol/packument/document.ts'
 import { Mirror } from '../mirror/mirror.ts'
 import type { Document } from '../package-source.ts'
 import type { Services } from '../services.ts'
+import { keepWaiting } from './keep-waiting.ts'
 import { takeName, tarballVersion } from './npm-path.ts'
 import { JSON_TYPE, sendDocument, sendJson, sendTarball } from './reply.ts'
 import { noSuchRoute, type Visit } from './visit.ts'
@@ -70,10 +71,10 @@ async function readTarball(
   name: string,
   version: string,
 ): Promise<void> {
-  const body = await sources.use(name, visit.isStranger, (source) =>
+  const body = sources.use(name, visit.isStranger, (source) =>
     source.tarball(name, version, source === catalog ? pinnedHash(visit) : undefined),
   )
-  return sendTarball(visit.response, body)
+  return sendTarball(visit.response, await keepWaiting(visit.response, body))
 }
 
 /** npm says which hash its lockfile pins, and any other client can in the link. */

@@ -18,7 +18,7 @@ export class Availability {
     const ours = await this.held.tarballs(row.name)
     const reports =
       ours.length > 0
-        ? await this.teammates.quickReports(row.name)
+        ? await this.teammates.fairReports(row.name)
         : ((await this.teammates.insist(() => this.patientReports(row.name))) ?? [])
     let current = row
     for (const report of reports) {
@@ -35,7 +35,7 @@ export class Availability {
 
   /** Waits for slow teammates only when the prompt ones have nothing. */
   private async patientReports(name: string): Promise<Report[] | undefined> {
-    const prompt = await this.teammates.quickReports(name)
+    const prompt = await this.teammates.fairReports(name)
     if (prompt.some(({ tarballs }) => tarballs.length > 0)) return prompt
     for await (const report of this.teammates.reports(name)) {
       if (report.tarballs.length > 0) return [report]

@@ -78,7 +78,7 @@ export class Errands {
   private runnerOf(spec: string): Peer | undefined {
     const able = this.teammates
       .list()
-      .filter((peer) => peer.link.via === 'lan' && !peer.isSluggish && !this.isLeftOut(peer))
+      .filter((peer) => peer.link.via === 'lan' && !peer.trips.isSluggish && !this.isLeftOut(peer))
     if (able.length === 0) return undefined
     const id = pickByRendezvous([this.ownId, ...able.map((peer) => peer.id)], spec)
     return able.find((peer) => peer.id === id)

@@ -21,7 +21,7 @@ export async function peersFirst<T>(
   teammates: Teammates,
   sources: Sources<T>,
 ): Promise<T> {
-  const prompt = sources.peers.some((peer) => !peer.isSluggish)
+  const prompt = sources.peers.some((peer) => !peer.trips.isSluggish)
   const headStart = upstream.health.isDown ? HEAD_START_MS.upstreamDown : HEAD_START_MS.upstreamUp
   try {
     return await upstream.health.duringMiss(() =>

@@ -37,7 +37,7 @@ export class Strangers {
   /** Those of all who answer promptly together, and then each of the others as it comes. */
   async *claims(name: string): AsyncGenerator<Claim[]> {
     const asked = this.list().map((peer) => ({
-      patience: peer.isSluggish ? 0 : PROMPT_MS,
+      patience: peer.trips.isSluggish ? 0 : PROMPT_MS,
       answer: this.ask(peer, name),
     }))
     const prompt = await Promise.all(asked.map(({ answer, patience }) => within(answer, patience)))

@@ -38,9 +38,18 @@ export class Teammates {
 
   /** What those who are answering promptly hold. */
   async quickReports(name: string): Promise<Report[]> {
-    const prompt = this.list().filter((peer) => !peer.isSluggish)
+    const reports = await Promise.all(this.list().map((peer) => this.askInHaste(peer, name)))
+    return reports.filter((report) => report !== undefined)
+  }
+
+  /** As `quickReports`, for when no upstream can answer instead: those on a slow LAN get their time. */
+  async fairReports(name: string): Promise<Report[]> {
     const reports = await Promise.all(
-      prompt.map((peer) => within(this.ask(peer, name), HURRIED_MS)),
+      this.list().map((peer) =>
+        peer.link.via === 'lan' && peer.trips.isDistant
+          ? this.ask(peer, name)
+          : this.askInHaste(peer, name),
+      ),
     )
     return reports.filter((report) => report !== undefined)
   }
@@ -48,6 +57,10 @@ export class Teammates {
   /** For when teammates are the only source left, and so are worth waiting for. */
   insist<T>(attempt: () => Promise<T | undefined>): Promise<T | undefined> {
     return this.membership.team ? this.peers.whileGathering(attempt) : attempt()
+  }
+
+  private async askInHaste(peer: Peer, name: string): Promise<Report | undefined> {
+    return peer.trips.isSluggish ? undefined : within(this.ask(peer, name), HURRIED_MS)
   }
 
   private async ask(peer: Peer, name: string): Promise<Report | undefined> {

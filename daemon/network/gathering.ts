@@ -12,6 +12,11 @@ export class Gathering {
   private readonly awaited = new Set<Promise<unknown>>()
   private readonly news = new Bell()
 
+  /** Some peer has been heard of, and is not here yet. */
+  get isAwaiting(): boolean {
+    return this.awaited.size > 0
+  }
+
   begin(): void {
     this.beganAt = performance.now()
   }

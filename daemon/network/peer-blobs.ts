@@ -3,7 +3,6 @@ import { LIMITS, MiB } from '../../protocol/limits.ts'
 import { CHUNK_BYTES, type Offer } from '../../protocol/wire.ts'
 import { asTheyCome } from '../async/as-they-come.ts'
 import type { Lead } from '../async/head-start.ts'
-import { readAhead } from '../async/read-ahead.ts'
 import { within } from '../async/within.ts'
 import type { Log } from '../log.ts'
 import type { BlobRef } from '../store/rows.ts'
@@ -12,6 +11,7 @@ import type { Store } from '../store/store.ts'
 import { Batched } from './batched.ts'
 import type { Peer } from './peer.ts'
 import type { Peers } from './peers.ts'
+import { type Pace, readPaced } from './read-paced.ts'
 import { Stripes } from './stripes.ts'
 
 export interface Holder {
@@ -21,7 +21,7 @@ export interface Holder {
 
 interface Gathering {
   read(chunk: number): Promise<Buffer>
-  window: number
+  pace: Pace
   peer: Peer
   lead: Lead | undefined
 }
@@ -62,7 +62,8 @@ export class PeerBlobs {
   async download(blob: BlobRef, peer: Peer, lead?: Lead): Promise<Spool | undefined> {
     const read = (chunk: number): Promise<Buffer> =>
       peer.ask('read', { sha512: blob.sha512, chunk })
-    const outcome = await this.gather(blob, { read, window: CHUNKS_UNDER_WAY.onePeer, peer, lead })
+    const pace = { most: CHUNKS_UNDER_WAY.onePeer }
+    const outcome = await this.gather(blob, { read, pace, peer, lead })
     if (outcome !== 'wrong') return outcome
     this.peers.shun(peer, 'it sent bytes that do not match their hash')
     return undefined
@@ -88,13 +89,14 @@ export class PeerBlobs {
     })
     await within(Promise.all(joining), JOINING_MS)
     const read = (chunk: number): Promise<Buffer> => stripes.read(chunk)
-    const outcome = await this.gather(blob, { read, window: CHUNKS_UNDER_WAY.several, peer, lead })
+    const pace = { most: CHUNKS_UNDER_WAY.several, links: () => stripes.width }
+    const outcome = await this.gather(blob, { read, pace, peer, lead })
     return outcome === 'wrong' ? this.download(blob, peer, lead) : outcome
   }
 
   private async gather(
     { sha512, size }: BlobRef,
-    { read, window, peer, lead }: Gathering,
+    { read, pace, peer, lead }: Gathering,
   ): Promise<Spool | 'wrong' | undefined> {
     const spool = this.store.spool('What a peer sent', size)
     const advance = (): void => {
@@ -105,7 +107,7 @@ export class PeerBlobs {
     let outcome: 'wrong' | undefined
     try {
       advance()
-      for await (const bytes of readAhead(Math.ceil(size / CHUNK_BYTES), window, read)) {
+      for await (const bytes of readPaced(Math.ceil(size / CHUNK_BYTES), pace, read)) {
         advance()
         if (bytes.length !== Math.min(CHUNK_BYTES, size - spool.size)) break
         await spool.write(bytes)

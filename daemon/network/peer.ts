@@ -22,6 +22,7 @@ import type { FairRate } from '../async/fair-rate.ts'
 import { CORE_PROTOCOL, CoreChannels } from './core-channel.ts'
 import { MeteredMux } from './metered-mux.ts'
 import type { PeerLog } from './peer-log.ts'
+import { RoundTrips } from './round-trips.ts'
 import type { StrangerRate } from './stranger-rate.ts'
 import { LONGEST_WAIT_MS, unlessIdle } from './unless-idle.ts'
 import { type Lane, Uplink } from './uplink.ts'
@@ -48,7 +49,6 @@ export interface Commons {
 
 const KEEP_ALIVE_MS = 2500
 const SILENCE_MS = 10_000
-const SLUGGISH_MS = 500
 /** How long a peer may send no chunk at all. A teammate may be sharing a low cap among many. */
 const STALL_MS = { teammate: 30_000, stranger: SILENCE_MS }
 /** The other slots are kept for questions and gossip. */
@@ -74,13 +74,13 @@ export class Peer {
   readonly id: string
   readonly mux: Protomux
   readonly closed: Promise<void>
+  readonly trips: RoundTrips
   /** What it sent in `hello`. Undefined until then. */
   proof: string | null | undefined
   isTeammate = false
 
   private readonly rpc: ProtomuxRPC
   private readonly slots = pLimit(LIMITS.openQuestions)
-  private waitingSince: number | undefined
   private readonly readSlots = pLimit(OPEN_READS)
   private readonly stalls = new Set<NodeJS.Timeout>()
   private readonly uplink: Uplink
@@ -96,6 +96,7 @@ export class Peer {
     const { stream } = link
     this.id = encodeId(stream.remotePublicKey)
     this.closed = new Promise((resolve) => stream.once('close', resolve))
+    this.trips = new RoundTrips(stream)
     stream.setKeepAlive(KEEP_ALIVE_MS)
     stream.setTimeout(SILENCE_MS)
     this.mux = new MeteredMux(stream, this, commons.messages)
@@ -124,28 +125,20 @@ export class Peer {
     return !this.link.stream.destroying
   }
 
-  /** It owes an answer and has given none for a while: not worth waiting for, if there is a choice. */
-  get isSluggish(): boolean {
-    return this.waitingSince !== undefined && performance.now() - this.waitingSince > SLUGGISH_MS
-  }
-
   ask<M extends Method>(
     method: M,
     question: Question<M>,
     timeout = SILENCE_MS,
   ): Promise<Answer<M>> {
+    const send = (): Promise<Buffer> => {
+      const message = encodeMessage(question)
+      const longest = this.isTeammate ? LONGEST_WAIT_MS : timeout
+      return method === 'read'
+        ? this.unlessStalled(this.rpc.request(method, message, { timeout: READ_MS }))
+        : unlessIdle(this.rpc.request(method, message, { timeout: longest }), this, timeout)
+    }
     const ask = (): Promise<Answer<M>> =>
-      this.slots(async () => {
-        // The answer to `head` is meant to take as long as the reading does.
-        if (method !== 'head') this.waitingSince ??= performance.now()
-        const message = encodeMessage(question)
-        const longest = this.isTeammate ? LONGEST_WAIT_MS : timeout
-        const bytes = await (method === 'read'
-          ? this.unlessStalled(this.rpc.request(method, message, { timeout: READ_MS }))
-          : unlessIdle(this.rpc.request(method, message, { timeout: longest }), this, timeout))
-        this.waitingSince = undefined
-        return decodeAnswer(method, bytes)
-      })
+      this.slots(async () => decodeAnswer(method, await this.trips.around(method, send)))
     return method === 'read' ? this.readSlots(ask) : ask()
   }
 

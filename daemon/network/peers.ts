@@ -147,6 +147,10 @@ export class Peers extends EventEmitter<Events> {
     this.gathering.waitFor(step)
   }
 
+  get isAwaitingArrival(): boolean {
+    return this.gathering.isAwaiting
+  }
+
   /** Tries now, and again as each peer or piece of news arrives, for as long as more are expected. */
   whileGathering<T>(attempt: () => Promise<T | undefined>): Promise<T | undefined> {
     return this.gathering.during(attempt)

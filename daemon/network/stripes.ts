@@ -18,6 +18,10 @@ export class Stripes {
     this.add(first)
   }
 
+  get width(): number {
+    return this.owed.size
+  }
+
   add(peer: Peer): void {
     if (!this.owed.has(peer)) this.owed.set(peer, 0)
   }

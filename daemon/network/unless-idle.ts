@@ -1,17 +1,19 @@
 import { Socket } from 'node:net'
 import type SecretStream from '@hyperswarm/secret-stream'
+import type { RoundTrips } from './round-trips.ts'
 
 /** Far more than keep-alives and gossip come to, and far less than a bad link carries. */
 const BUSY_BYTES_PER_MS = 4
 export const LONGEST_WAIT_MS = 300_000
 
 /**
- * Waits for something from a peer. On a slow link it may be queued behind a tarball, so a teammate
- * is late only once `ms` pass with next to nothing coming. A stranger could send rubbish for ever.
+ * Waits for something from a peer. On a slow link the answer may be queued behind a tarball, and so
+ * may the question. A teammate is therefore late only once `ms` pass with next to nothing coming, and
+ * all that we sent has had time to arrive. A stranger could send rubbish for ever.
  */
 export function unlessIdle<T>(
   awaited: Promise<T>,
-  peer: { isTeammate: boolean; link: { stream: SecretStream } },
+  peer: { isTeammate: boolean; link: { stream: SecretStream }; trips: RoundTrips },
   ms: number,
 ): Promise<T> {
   const { stream } = peer.link
@@ -21,8 +23,9 @@ export function unlessIdle<T>(
       const before = seen
       seen = bytesFrom(stream)
       waited += ms
-      const isBusy = peer.isTeammate && seen - before >= ms * BUSY_BYTES_PER_MS
-      if (isBusy && waited < LONGEST_WAIT_MS) timer.refresh()
+      const isComing = seen - before >= ms * BUSY_BYTES_PER_MS
+      const isGoing = peer.trips.unconfirmedBytes >= waited * BUSY_BYTES_PER_MS
+      if (peer.isTeammate && (isComing || isGoing) && waited < LONGEST_WAIT_MS) timer.refresh()
       else reject(new Error('The peer did not answer in time.'))
     }, ms)
     awaited.then(resolve, reject).finally(() => clearTimeout(timer))

@@ -7,8 +7,11 @@ import { type Ground, Walk } from './walk.ts'
 const PACE = { free: 12, clientWaiting: 6 }
 /** A walk ends when its client has asked for nothing for this long. */
 const ABANDONED_MS = 5000
-/** These ask for all of a package's dependencies at once, so a walk would only keep pace with them. */
-const PARALLEL_CLIENTS = /^(?:yarn|bun)\//i
+/**
+ * These ask for all of a package's dependencies at once, so a walk would only keep pace with them.
+ * `got` is Yarn 4.
+ */
+const PARALLEL_CLIENTS = /^(?:yarn\/|got |bun\/)/i
 /** npm's commands that read packuments and follow no dependencies. */
 const NO_WALKING = ['view', 'outdated', 'audit', 'ci', 'pack', 'publish']
 

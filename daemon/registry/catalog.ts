@@ -28,7 +28,7 @@ interface Package extends PackageState {
 }
 
 const CATCH_UP_MS = 1000
-/** How long peers get to say what they hold: briefly if we have some version, else at length. */
+/** How long strangers get to say what they hold: briefly if we have some version, else at length. */
 const PATIENCE_MS = { hurried: 700, full: 10_000 }
 
 /** Serves the packages of trusted namespaces to npm clients. It never asks an upstream. */
@@ -46,8 +46,8 @@ export class Catalog implements PackageSource {
   async packument(name: string, { form, origin, withdrawnToo }: Listing): Promise<Document> {
     const { claim, releases, marked } = await this.find(name)
     const known = withdrawnToo ? undisputedReleases(releases) : listed(releases, marked)
-    const available = await this.peers.whileGathering(() => this.available(known, claim))
-    if (!available) throw unavailable(name)
+    const available = await this.available(known, claim)
+    if (available.length === 0 && known.length > 0) throw unavailable(name)
     const key = [name, form, origin, withdrawnToo, ...available.map(({ version }) => version)]
     const document = this.rendered.of(releases, key.join(' '), () => {
       const packument = linked(packumentOf(name, available, marked), origin)
@@ -150,14 +150,24 @@ export class Catalog implements PackageSource {
     })
   }
 
-  private async available(releases: Release[], claim: Claim): Promise<Release[] | undefined> {
+  /** The client may want any of them, so one that is missing waits for peers who are on their way. */
+  private async available(releases: Release[], claim: Claim): Promise<Release[]> {
+    let found: Release[] = []
+    await this.peers.whileGathering(async () => {
+      found = await this.inReach(releases, claim)
+      const isEnough = found.length > 0 && !this.peers.isAwaitingArrival
+      return found.length === releases.length || isEnough || undefined
+    })
+    return found
+  }
+
+  private async inReach(releases: Release[], claim: Claim): Promise<Release[]> {
     const held = await Promise.all(releases.map((release) => this.fetcher.isHeld(release)))
     const patience = held.includes(true) ? PATIENCE_MS.hurried : PATIENCE_MS.full
     const reachable = await Promise.all(
       releases.map((release, i) => held[i] || this.fetcher.isAvailable(release, claim, patience)),
     )
-    const available = releases.filter((_, i) => reachable[i])
-    return available.length > 0 || releases.length === 0 ? available : undefined
+    return releases.filter((_, i) => reachable[i])
   }
 }
 

@@ -6,8 +6,8 @@ import { codeOf } from '../../protocol/error.ts'
 import { LIMITS } from '../../protocol/limits.ts'
 import type { Claim, Release } from '../../protocol/records/schema.ts'
 import { BLOCK_BYTES } from '../../protocol/wire.ts'
-import { readAhead } from '../async/read-ahead.ts'
 import type { Peer } from '../network/peer.ts'
+import { readPaced } from '../network/read-paced.ts'
 import { unlessIdle } from '../network/unless-idle.ts'
 import { blobChange } from '../store/blobs.ts'
 import { fileOf } from '../store/drive-entry.ts'
@@ -115,5 +115,5 @@ async function* blobBlocks(get: Get, blob: BlobId): AsyncGenerator<Buffer> {
 }
 
 function blocksOf(get: Get, start: number, end: number): AsyncIterable<Buffer | null> {
-  return readAhead(end - start, BLOCKS_UNDER_WAY, (i) => get(start + i))
+  return readPaced(end - start, { most: BLOCKS_UNDER_WAY }, (i) => get(start + i))
 }

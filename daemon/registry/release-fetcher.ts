@@ -11,7 +11,6 @@ import type { Access } from '../network/access.ts'
 import type { Peer } from '../network/peer.ts'
 import type { Holder, PeerBlobs } from '../network/peer-blobs.ts'
 import type { Peers } from '../network/peers.ts'
-import { unlessIdle } from '../network/unless-idle.ts'
 import type { Body } from '../store/blobs.ts'
 import type { Store } from '../store/store.ts'
 import type { Inspector } from './inspector.ts'
@@ -19,8 +18,6 @@ import { replicateRelease } from './package-drive.ts'
 
 /** What the likeliest holder gets to answer in, before everyone is asked. */
 const HEAD_START_MS = 300
-/** Time for TCP to send a lost packet three times over. A version that is left out fails an install. */
-const TEAMMATE_MS = 3000
 
 /** Brings releases' tarballs from peers. One that passes inspection is seeded like any other. */
 export class ReleaseFetcher {
@@ -42,20 +39,22 @@ export class ReleaseFetcher {
     return isStored && !(await this.inspector.isRefused(release))
   }
 
-  /** Here, or on a peer that says so in time. A refused one stays listed, to be told of. */
+  /**
+   * Here, or on a peer that says so. A refused one stays listed, to be told of. Only strangers are
+   * held to `ms`: a version that is left out fails an install, and a dead link soon closes.
+   */
   async isAvailable(release: Release, claim: Claim, ms: number): Promise<boolean> {
     if ((await this.isHeld(release)) || (await this.inspector.isRefused(release))) return true
     const id = this.likeliest.get(release.drive.key)
-    const likely = this.audience(claim).find((peer) => peer.id === id && !peer.isSluggish)
+    const likely = this.audience(claim).find((peer) => peer.id === id && !peer.trips.isSluggish)
     if (
       likely &&
       (await within(this.peerBlobs.locate(release.tarball.sha512, likely), HEAD_START_MS))
     )
       return true
     const answers = this.audience(claim).map(async (peer) => {
-      const patience = peer.isTeammate ? Math.max(ms, TEAMMATE_MS) : ms
       const offer = this.peerBlobs.locate(release.tarball.sha512, peer)
-      return (await unlessIdle(offer, peer, patience).catch(() => null)) && peer
+      return (await (peer.isTeammate ? offer : within(offer, ms))) && peer
     })
     for await (const holder of asTheyCome(answers)) {
       if (!holder) continue

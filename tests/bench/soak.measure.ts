@@ -33,6 +33,11 @@ const LARGE = [2, 3, 4].map((megabytes) => ({
   manifest: { name: `large-${megabytes}`, version: '1.0.0' },
   bytes: megabytes * 1e6,
 }))
+/** A machine soon holds some of these, and must still be offered the others. */
+const VERSIONS = Array.from({ length: 30 }, (_, i) => ({
+  manifest: { name: 'many', version: `1.0.${i}` },
+  bytes: 2000,
+}))
 const specOf = ({ manifest }) => `${manifest.name}@${manifest.version}`
 const CHAINS = SMALL.filter((_, i) => i % 3 === 0).map(specOf)
 
@@ -74,7 +79,7 @@ test.runIf(import.meta.env.MODE === 'soak')(
     while (hosts.length < RESIDENTS + VISITORS) hosts.push(await lab.host())
     const origin = await lab.host()
     for (const host of [...hosts, origin]) await useCubic(host)
-    const packages = JSON.stringify([...SMALL, ...LARGE])
+    const packages = JSON.stringify([...SMALL, ...LARGE, ...VERSIONS])
     const upstream = (await origin.serve('serve-packages.js', origin.address, packages)).line
 
     const residents = hosts.slice(0, RESIDENTS).map((host) => new LabMachine(host))
@@ -93,7 +98,9 @@ test.runIf(import.meta.env.MODE === 'soak')(
       reach.started(machine)
       const share = [...CHAINS, ...LARGE.map(specOf)].filter((_, n) => n % RESIDENTS === i)
       expect(await install(machine, 'bun', share)).toBeUndefined()
-      for (const spec of share) reach.holds(machine, spec)
+      const versions = VERSIONS.map(specOf).filter((_, n) => n % RESIDENTS === i)
+      for (const spec of versions) expect(await install(machine, 'bun', [spec])).toBeUndefined()
+      for (const spec of [...share, ...versions]) reach.holds(machine, spec)
       await machine.json('namespace', 'create', `team${i}`)
       await publish(i, 20_000)
     }
@@ -119,6 +126,7 @@ test.runIf(import.meta.env.MODE === 'soak')(
         const client = dice.pick(CLIENTS)
         const specs = [
           ...new Set(Array.from({ length: 4 }, () => dice.pick(CHAINS))),
+          specOf(dice.pick(VERSIONS)),
           dice.pick(releases.slice(-4)),
           ...(isLarge ? [specOf(dice.pick(LARGE))] : []),
         ]

@@ -57,6 +57,22 @@ test('comes back from kill -9 with what it held, and leaves alone whoever has it
   expect((await machine.get(TARBALL)).bytes).toEqual(bytes)
 })
 
+test('keeps all that it served in a rush, though it is stopped at once', async () => {
+  const names = Array.from({ length: 60 }, (_, i) => `rushed-${i}`)
+  const upstream = await startUpstream(...names.map((name) => ({ name, version: '1.0.0' })))
+  const machine = await startMachine({ upstream })
+  const getAll = () =>
+    Promise.all(
+      names.map(async (name) => (await machine.get(`/${name}/-/${name}-1.0.0.tgz`)).bytes),
+    )
+  const served = await getAll()
+  process.kill(machine.pid, 'SIGTERM')
+  await upstream.close()
+
+  await machine.restart({ upstream })
+  expect(await getAll()).toEqual(served)
+})
+
 test('restarts with the flags that it was started with, and stops even when frozen', async () => {
   const machine = await startMachine({ flags: ['--host', 'localhost'] })
   const { pid } = machine

@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, test } from 'vitest'
+import { installWith } from '../support/drive-client.ts'
 import { ABBREVIATED } from '../support/http.ts'
 import { startMachine, startTeammate } from '../support/machine.ts'
-import { meetRogue } from '../support/rogue.ts'
+import { dialAsRogue, meetRogue } from '../support/rogue.ts'
 import { digest } from '../support/tarball.js'
 import { startUpstream } from '../support/upstream.ts'
 
@@ -111,5 +112,29 @@ test('a slow peer is waited for when it is the only source (pitfall 32)', async 
   const offer = { size: bytes.length, restricted: false, drive: null }
   // Longer than any head start, and than the upstream takes to fail.
   teammate.answers.locate = () => sleep(4000, [offer])
+  // Its own patience is shorter, so the daemon must show it signs of life.
+  const project = machine.folder({ 'package.json': { dependencies: { pad: '1.0.0' } } })
+  teammate.answers.holdings = async () => [holdingsOf(bytes)]
+  await installWith('pnpm', machine, project, { env: { npm_config_fetch_timeout: '3000' } })
   expect((await machine.get(tarball('1.0.0'))).bytes).toEqual(bytes)
 })
+
+test('offline, a teammate whose answers are always slow still adds to a list', async () => {
+  const upstream = await startUpstream(...versions('pad', '1.1.0'))
+  const bytes = upstream.publish({ name: 'pad', version: '1.0.0' })
+  const machine = await startMachine({ upstream })
+  await machine.get(tarball('1.1.0'))
+  const team = await machine.control('team.create')
+  await dialAsRogue(machine, {
+    ...team,
+    answers: { holdings: () => sleep(400, [holdingsOf(bytes)]) },
+  })
+  await upstream.close()
+  await expect.poll(() => machine.versions('pad')).toEqual(['1.1.0', '1.0.0'])
+})
+
+function holdingsOf(bytes) {
+  const sha512 = digest('sha512', bytes)
+  const packument = { sha512, size: 1, age: 1e9, etag: null, restricted: false }
+  return { packument, tarballs: [{ version: '1.0.0', sha512 }] }
+}

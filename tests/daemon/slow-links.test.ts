@@ -1,5 +1,7 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest'
 import { Gathering } from '../../daemon/network/gathering.ts'
+import { readPaced } from '../../daemon/network/read-paced.ts'
+import { RoundTrips } from '../../daemon/network/round-trips.ts'
 import { unlessIdle } from '../../daemon/network/unless-idle.ts'
 
 beforeEach(() => void vi.useFakeTimers())
@@ -9,15 +11,39 @@ const after = (ms, value) => new Promise((resolve) => setTimeout(resolve, ms, va
 
 test.each([
   { who: 'a teammate who is sending a tarball', isTeammate: true, rate: 50_000, outcome: 'answer' },
-  { who: 'a teammate who sends only keep-alives', isTeammate: true, rate: 20, outcome: 'late' },
-  { who: 'a stranger, whatever it sends', isTeammate: false, rate: 50_000, outcome: 'late' },
-])('an answer that takes 40 s from $who: $outcome', async ({ isTeammate, rate, outcome }) => {
-  const stream = { rawBytesRead: 0 }
+  { who: 'a teammate who is being sent one', isTeammate: true, sent: 2e6, outcome: 'answer' },
+  { who: 'a teammate who sends only keep-alives', isTeammate: true, outcome: 'late' },
+  { who: 'a stranger, whatever it sends', rate: 50_000, sent: 2e6, outcome: 'late' },
+])('an answer that takes 40 s from $who: $outcome', async (given) => {
+  const { isTeammate, rate = 20, sent = 0, outcome } = given
+  const stream = { rawBytesRead: 0, rawBytesWritten: 1e9 }
+  const trips = new RoundTrips(stream)
+  await trips.around('hello', async () => {})
+  stream.rawBytesWritten += sent
   setInterval(() => (stream.rawBytesRead += rate), 1000)
-  const answer = unlessIdle(after(40_000, 'answer'), { isTeammate, link: { stream } }, 10_000)
-  const settled = answer.catch(() => 'late')
+  const peer = { isTeammate, link: { stream }, trips }
+  const settled = unlessIdle(after(40_000, 'answer'), peer, 10_000).catch(() => 'late')
   await vi.advanceTimersByTimeAsync(60_000)
   expect(await settled).toBe(outcome)
+})
+
+test.each([
+  { msEach: 5, queued: 8 },
+  { msEach: 3000, queued: 1 },
+])('a link that carries a chunk in $msEach ms has $queued asked of it', async (given) => {
+  let [line, underWay] = [Promise.resolve(), 0]
+  const depths = []
+  const read = () => {
+    depths.push(++underWay)
+    line = line.then(() => after(given.msEach))
+    return line.then(() => underWay--)
+  }
+  const reading = (async () => {
+    for await (const _ of readPaced(30, { most: 8 }, read));
+  })()
+  await vi.advanceTimersByTimeAsync(30 * given.msEach)
+  await reading
+  expect(Math.max(...depths.slice(10))).toBe(given.queued)
 })
 
 test.each([

@@ -1,0 +1,45 @@
+import type SecretStream from '@hyperswarm/secret-stream'
+import type { Method } from '../../protocol/wire.ts'
+
+const SLUGGISH_MS = 500
+const DISTANT_MS = 50
+/** The share of the usual delay that each new answer decides. */
+const WEIGHT = 1 / 4
+/** These are answered at once and in few bytes, so their time is the link's. */
+const TIMED: Method[] = ['locate', 'holdings']
+
+/** What the answers on one connection show of it. */
+export class RoundTrips {
+  private waitingSince: number | undefined
+  private usualMs = 0
+  private confirmed = 0
+
+  constructor(private readonly stream: Pick<SecretStream, 'rawBytesWritten'>) {}
+
+  /** It owes an answer and has given none for a while: not worth waiting for, if there is a choice. */
+  get isSluggish(): boolean {
+    return this.waitingSince !== undefined && performance.now() - this.waitingSince > SLUGGISH_MS
+  }
+
+  /** Its answers are usually slow, so a late one is no sign that it has gone. */
+  get isDistant(): boolean {
+    return this.usualMs > DISTANT_MS
+  }
+
+  /** What we have sent that may still be on its way, ahead of any new question. */
+  get unconfirmedBytes(): number {
+    return this.stream.rawBytesWritten - this.confirmed
+  }
+
+  async around<T>(method: Method, ask: () => Promise<T>): Promise<T> {
+    const [askedAt, sentBefore] = [performance.now(), this.stream.rawBytesWritten]
+    // The answer to `head` is meant to take as long as the reading does.
+    if (method !== 'head') this.waitingSince ??= askedAt
+    const answer = await ask()
+    this.waitingSince = undefined
+    this.confirmed = Math.max(this.confirmed, sentBefore)
+    if (TIMED.includes(method))
+      this.usualMs += WEIGHT * (performance.now() - askedAt - this.usualMs)
+    return answer
+  }
+}
