@@ -42,8 +42,9 @@ export class Teammates {
     return reports.filter((report) => report !== undefined)
   }
 
-  /** As `quickReports`, for when no upstream can answer instead: those on a slow LAN get their time. */
+  /** For when no upstream can answer instead: latecomers and those on a slow LAN get their time. */
   async fairReports(name: string): Promise<Report[]> {
+    if (this.membership.team) await this.peers.arrivals()
     const reports = await Promise.all(
       this.list().map((peer) =>
         peer.link.via === 'lan' && peer.trips.isDistant

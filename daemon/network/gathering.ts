@@ -12,11 +12,6 @@ export class Gathering {
   private readonly awaited = new Set<Promise<unknown>>()
   private readonly news = new Bell()
 
-  /** Some peer has been heard of, and is not here yet. */
-  get isAwaiting(): boolean {
-    return this.awaited.size > 0
-  }
-
   begin(): void {
     this.beganAt = performance.now()
   }
@@ -48,6 +43,11 @@ export class Gathering {
       while (!hasNews && this.left(beganAt) > 0)
       if (!hasNews) return undefined
     }
+  }
+
+  /** Waits for the peers that have been heard of, and are not here yet. */
+  async arrivals(): Promise<void> {
+    await this.during(async () => this.awaited.size === 0 || undefined)
   }
 
   private left(beganAt: number): number {

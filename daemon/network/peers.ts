@@ -147,8 +147,9 @@ export class Peers extends EventEmitter<Events> {
     this.gathering.waitFor(step)
   }
 
-  get isAwaitingArrival(): boolean {
-    return this.gathering.isAwaiting
+  /** Waits for the peers that are known to be on their way, while the gathering lasts. */
+  arrivals(): Promise<void> {
+    return this.gathering.arrivals()
   }
 
   /** Tries now, and again as each peer or piece of news arrives, for as long as more are expected. */

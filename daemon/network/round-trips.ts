@@ -6,12 +6,12 @@ const DISTANT_MS = 50
 /** The share of the usual delay that each new answer decides. */
 const WEIGHT = 1 / 4
 /** These are answered at once and in few bytes, so their time is the link's. */
-const TIMED: Method[] = ['locate', 'holdings']
+const TIMED: Method[] = ['hello', 'locate', 'holdings']
 
 /** What the answers on one connection show of it. */
 export class RoundTrips {
   private waitingSince: number | undefined
-  private usualMs = 0
+  private usualMs: number | undefined
   private confirmed = 0
 
   constructor(private readonly stream: Pick<SecretStream, 'rawBytesWritten'>) {}
@@ -23,7 +23,7 @@ export class RoundTrips {
 
   /** Its answers are usually slow, so a late one is no sign that it has gone. */
   get isDistant(): boolean {
-    return this.usualMs > DISTANT_MS
+    return (this.usualMs ?? 0) > DISTANT_MS
   }
 
   /** What we have sent that may still be on its way, ahead of any new question. */
@@ -38,8 +38,11 @@ export class RoundTrips {
     const answer = await ask()
     this.waitingSince = undefined
     this.confirmed = Math.max(this.confirmed, sentBefore)
-    if (TIMED.includes(method))
-      this.usualMs += WEIGHT * (performance.now() - askedAt - this.usualMs)
+    if (TIMED.includes(method)) this.note(performance.now() - askedAt)
     return answer
+  }
+
+  private note(ms: number): void {
+    this.usualMs = WEIGHT * ms + (1 - WEIGHT) * (this.usualMs ?? ms)
   }
 }

@@ -46,8 +46,8 @@ export class Catalog implements PackageSource {
   async packument(name: string, { form, origin, withdrawnToo }: Listing): Promise<Document> {
     const { claim, releases, marked } = await this.find(name)
     const known = withdrawnToo ? undisputedReleases(releases) : listed(releases, marked)
-    const available = await this.available(known, claim)
-    if (available.length === 0 && known.length > 0) throw unavailable(name)
+    const available = await this.peers.whileGathering(() => this.available(known, claim))
+    if (!available) throw unavailable(name)
     const key = [name, form, origin, withdrawnToo, ...available.map(({ version }) => version)]
     const document = this.rendered.of(releases, key.join(' '), () => {
       const packument = linked(packumentOf(name, available, marked), origin)
@@ -150,24 +150,16 @@ export class Catalog implements PackageSource {
     })
   }
 
-  /** The client may want any of them, so one that is missing waits for peers who are on their way. */
-  private async available(releases: Release[], claim: Claim): Promise<Release[]> {
-    let found: Release[] = []
-    await this.peers.whileGathering(async () => {
-      found = await this.inReach(releases, claim)
-      const isEnough = found.length > 0 && !this.peers.isAwaitingArrival
-      return found.length === releases.length || isEnough || undefined
-    })
-    return found
-  }
-
-  private async inReach(releases: Release[], claim: Claim): Promise<Release[]> {
+  private async available(releases: Release[], claim: Claim): Promise<Release[] | undefined> {
     const held = await Promise.all(releases.map((release) => this.fetcher.isHeld(release)))
+    // The client may want the very one that only a latecomer holds.
+    if (held.includes(false)) await this.peers.arrivals()
     const patience = held.includes(true) ? PATIENCE_MS.hurried : PATIENCE_MS.full
     const reachable = await Promise.all(
       releases.map((release, i) => held[i] || this.fetcher.isAvailable(release, claim, patience)),
     )
-    return releases.filter((_, i) => reachable[i])
+    const available = releases.filter((_, i) => reachable[i])
+    return available.length > 0 || releases.length === 0 ? available : undefined
   }
 }
 
