@@ -1,0 +1,48 @@
+/** What the solver is given, and what it gives back. It knows nothing of semver or of registries. */
+
+export interface Need {
+  name: string
+  constraint: string
+}
+
+export interface Candidate {
+  version: string
+  needs: readonly Need[]
+  /** Why it cannot be used whatever else is chosen, as the end of a sentence about it. */
+  obstacle?: string
+}
+
+export interface Choices<C extends Candidate> {
+  /** Lowest first. */
+  candidates: readonly C[]
+  /** Indexes into `candidates`, the most wanted first. Each is there once. */
+  preference: readonly number[]
+  /**
+   * Who gets their way when favourites cannot all be had: what the user asked for, and then what is
+   * locked. The rest make do with what is left.
+   */
+  standing?: 'asked' | 'locked'
+}
+
+export interface Problem<C extends Candidate> {
+  needs: readonly Need[]
+  /** Called once for each name, with the first need that leads to it. */
+  choicesFor(need: Need): Promise<Choices<C>>
+  allows(constraint: string, version: string): boolean
+}
+
+/** Some versions of one package. */
+export interface Selection {
+  name: string
+  versions: string[]
+  /** Every version that there is, lowest first. */
+  among: string[]
+}
+
+/** One of the things that were given. A need with no `by` is the project's own. */
+export type Fact =
+  | { kind: 'need'; by?: Selection; need: Need; met: Selection }
+  | { kind: 'obstacle'; of: Selection; obstacle: string }
+
+/** The facts of a failure cannot all hold, and each has a part in the proof of that. */
+export type Outcome<C extends Candidate> = { chosen: Map<string, C> } | { facts: Fact[] }
