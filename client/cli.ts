@@ -3,8 +3,8 @@ import { join, resolve } from 'node:path'
 import { Command, CommanderError } from 'commander'
 import { type Failure, toFailure } from '../protocol/error.ts'
 import { homeAt } from '../protocol/home.ts'
-import type { Context, Program, Report } from './command.ts'
-import { COMMANDS, type CommandSpec, GROUPS } from './commands/index.ts'
+import type { CommandSpec, Context, Program, Report } from './command.ts'
+import { COMMANDS, COMMON_FLAGS, GROUPS } from './commands/index.ts'
 import { printable } from './report/printable.ts'
 
 const EXIT = { done: 0, failed: 1, wrongUsage: 2 }
@@ -44,13 +44,14 @@ export async function runCommandLine(args: string[], program: Program): Promise<
 }
 
 function withCommonFlags(command: Command): Command {
+  for (const { flag, help } of COMMON_FLAGS) command.option(flag, help)
   return command
-    .option('--json', 'print the result as JSON')
-    .option('--dry-run', 'say what would be done, and change nothing')
-    .option('-y, --yes', 'accept ordinary prompts (never a question of trust)')
 }
 
-function declare(root: Command, { usage, summary, flags = [] }: CommandSpec<never>): Command {
+function declare(
+  root: Command,
+  { usage, summary, alias, flags = [] }: CommandSpec<never>,
+): Command {
   const [first = '', ...rest] = usage.split(' ')
   const group = GROUPS[first]
   // A command may have others under it, as `peers` does.
@@ -58,6 +59,7 @@ function declare(root: Command, { usage, summary, flags = [] }: CommandSpec<neve
     root.commands.find((command) => command.name() === first) ??
     (group ? root.command(first).description(group) : root)
   const command = parent.command(parent === root ? usage : rest.join(' ')).description(summary)
+  if (alias) command.alias(alias)
   for (const { flag, help, repeats } of flags) {
     if (repeats) command.option(flag, help, (value, earlier: string[] = []) => [...earlier, value])
     else command.option(flag, help)
@@ -75,22 +77,31 @@ async function execute(
     dryRun = false,
     yes = false,
   } = command.optsWithGlobals<Record<string, boolean>>()
+  const cleanUps: (() => unknown)[] = []
   const context: Context = {
     ...program,
     home: homeAt(resolve(process.env.WOOL_HOME || join(homedir(), '.wool'))),
+    manual: { commands: COMMANDS, groups: GROUPS, commonFlags: COMMON_FLAGS },
     json,
     dryRun,
     yes,
     interactive: process.stdin.isTTY === true && process.stderr.isTTY === true,
     print: ({ data, text }: Report) => (json ? printJson(data) : console.log(printable(text))),
+    atEnd: (cleanUp) => cleanUps.unshift(cleanUp),
   }
   const { run } = await spec.load()
-  let report = await run(context, { args: command.args, options: command.opts() as never })
-  if (report && 'apply' in report) {
-    report = dryRun ? { data: { dryRun, ...report.data }, text: report.text } : await report.apply()
+  try {
+    let report = await run(context, { args: command.args, options: command.opts() as never })
+    if (report && 'apply' in report) {
+      report = dryRun
+        ? { data: { dryRun, ...report.data }, text: report.text }
+        : await report.apply()
+    }
+    if (report) context.print(report)
+    return report?.failed ? EXIT.failed : EXIT.done
+  } finally {
+    for (const cleanUp of cleanUps) await cleanUp()
   }
-  if (report) context.print(report)
-  return report?.failed ? EXIT.failed : EXIT.done
 }
 
 async function printFailure(failure: Failure, json: boolean): Promise<void> {

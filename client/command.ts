@@ -11,6 +11,7 @@ export interface Program {
 
 export interface Context extends Program {
   home: Home
+  manual: Manual
   json: boolean
   dryRun: boolean
   yes: boolean
@@ -18,6 +19,8 @@ export interface Context extends Program {
   interactive: boolean
   /** For a command that has something to say before it ends. */
   print(report: Report): void
+  /** Runs once the command is over, however it ended. */
+  atEnd(cleanUp: () => unknown): void
 }
 
 export interface Report {
@@ -42,3 +45,25 @@ export type Run<Options> = (
   context: Context,
   invocation: Invocation<Options>,
 ) => Promise<Plan | Report | undefined>
+
+export interface Flag {
+  flag: string
+  help: string
+  repeats?: boolean
+}
+
+export interface CommandSpec<Options> {
+  usage: string
+  summary: string
+  alias?: string
+  flags?: Flag[]
+  /** A command's code loads only when it runs, which keeps every other one quick to start. */
+  load(): Promise<{ run: Run<Options> }>
+}
+
+/** Every command, for one that describes the others. */
+export interface Manual {
+  commands: CommandSpec<never>[]
+  groups: Record<string, string>
+  commonFlags: Flag[]
+}

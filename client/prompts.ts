@@ -1,4 +1,4 @@
-import { confirm as askYesNo, isCancel, multiselect, password } from '@clack/prompts'
+import { createInterface } from 'node:readline'
 import { WoolError } from '../protocol/error.ts'
 import type { Context } from './command.ts'
 import { printable } from './report/printable.ts'
@@ -7,23 +7,60 @@ import { printable } from './report/printable.ts'
 const output = process.stderr
 const MIN_PASSPHRASE = 8
 
-/** Defaults to no, and a no ends the command. */
-export async function confirm(question: string): Promise<void> {
-  const answer = await askYesNo({ message: printable(question), initialValue: false, output })
-  if (answer !== true) throw declined()
+/** A no ends the command. */
+export async function confirm(question: string, byDefault: 'yes' | 'no' = 'no'): Promise<void> {
+  const options = byDefault === 'yes' ? '[Y/n]' : '[y/N]'
+  const answer = await askLine(`${question} ${options}`, (text) =>
+    /^(?:y|yes|n|no)$/i.exec(text || byDefault)?.at(0),
+  )
+  if (/^n/i.test(answer)) throw declined()
 }
 
 /** For a question that `--yes` may answer. */
 export async function confirmOrdinary(
   { yes, interactive }: Context,
   question: string,
+  byDefault?: 'yes' | 'no',
 ): Promise<void> {
   if (yes) return
-  if (interactive) return confirm(question)
+  if (interactive) return confirm(question, byDefault)
   throw new WoolError('DECLINED', {
     problem: `There is no terminal to ask on: ${question}`,
     next: 'Nothing was changed. Add --yes to go ahead.',
   })
+}
+
+/** By number. There is no default, and an empty answer ends the command. */
+export async function pickOne(question: string, options: string[]): Promise<string> {
+  const list = options.map((option, i) => `    ${i + 1}. ${option}\n`).join('')
+  output.write(printable(`${list}\n`))
+  return askLine(`${question} [1-${options.length}]`, (text) => {
+    if (text === '') throw declined()
+    return options[Number(text) - 1] ?? options.find((option) => option === text)
+  })
+}
+
+/** Asks until `read` makes something of the answer. Ctrl-C and Ctrl-D end the command. */
+export async function askLine<T>(
+  question: string,
+  read: (text: string) => T | undefined,
+): Promise<T> {
+  const lines = printable(`${question} `).split('\n')
+  const prompt = lines.pop()
+  output.write(lines.map((line) => `${line}\n`).join(''))
+  const terminal = createInterface({ input: process.stdin, output, prompt })
+  try {
+    terminal.prompt()
+    for await (const line of terminal) {
+      const answer = read(line.trim())
+      if (answer !== undefined) return answer
+      terminal.prompt()
+    }
+    output.write('\n')
+    throw declined()
+  } finally {
+    terminal.close()
+  }
 }
 
 export async function askPassphrase(context: Context, namespace: string): Promise<string> {
@@ -61,6 +98,7 @@ export async function pickMany<T extends object>(
 ): Promise<T[]> {
   const options = rows.map(({ label }, value) => ({ value, label: printable(label) }))
   const initial = rows.flatMap(({ value }, i) => (initialValues.includes(value) ? [i] : []))
+  const { isCancel, multiselect } = await import('@clack/prompts')
   const answer = await multiselect({
     message: question,
     options,
@@ -89,6 +127,7 @@ async function hidden(
   message: string,
   validate?: (text: string) => string | undefined,
 ): Promise<string> {
+  const { isCancel, password } = await import('@clack/prompts')
   const answer = await password({
     message,
     output,

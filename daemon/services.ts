@@ -29,6 +29,8 @@ import { Inspector } from './registry/inspector.ts'
 import { logFaults } from './registry/log-faults.ts'
 import { Namespaces } from './registry/namespaces.ts'
 import { NpmWriter } from './registry/npm-writer.ts'
+import { PackageFinder } from './registry/package-finder.ts'
+import { PackageIndexes } from './registry/package-indexes.ts'
 import { Publisher } from './registry/publisher.ts'
 import { ReleaseFetcher } from './registry/release-fetcher.ts'
 import { Trust } from './registry/trust.ts'
@@ -49,6 +51,8 @@ export interface Services {
   trust: Trust
   namespaces: Namespaces
   catalog: Catalog
+  finder: PackageFinder
+  indexes: PackageIndexes
   inspector: Inspector
   publisher: Publisher
   follower: Follower
@@ -121,7 +125,8 @@ export async function openServices({
   const namespaces = new Namespaces(store.index, ledger, trust, membership)
   const inspector = new Inspector(store.index, log)
   const fetcher = new ReleaseFetcher(store, inspector, peers, peerBlobs, access, log)
-  const catalog = new Catalog(ledger, trust, fetcher, peers, gossip)
+  const finder = new PackageFinder(ledger, trust, fetcher, peers, gossip)
+  const catalog = new Catalog(ledger, trust, fetcher, finder)
   const publisher = new Publisher(store, ledger, gossip, peerBlobs, log)
   const follower = new Follower(ledger, trust, fetcher, log)
   const sources = new Sources({
@@ -174,6 +179,8 @@ export async function openServices({
     trust,
     namespaces,
     catalog,
+    finder,
+    indexes: new PackageIndexes(ledger, finder),
     inspector,
     publisher,
     follower,

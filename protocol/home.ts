@@ -14,6 +14,10 @@ export interface Home {
   store: string
   index: string
   temporary: string
+  packages: string
+  global: string
+  bin: string
+  locks: string
   lock: string
   presence: string
   log: string
@@ -34,6 +38,10 @@ export function homeAt(root: string): Home {
     store: join(root, 'store'),
     index: join(root, 'index'),
     temporary: join(root, 'tmp'),
+    packages: join(root, 'packages'),
+    global: join(root, 'global'),
+    bin: join(root, '.bin'),
+    locks: join(root, 'locks'),
     lock: join(root, 'daemon.lock'),
     presence: join(root, 'daemon.json'),
     log: join(root, 'logs', 'daemon.log'),

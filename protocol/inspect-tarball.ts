@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto'
-import { readArchive } from './archive/read-archive.ts'
+import { type FileTaker, readArchive } from './archive/read-archive.ts'
 import { tooLarge } from './archive/refusals.ts'
 import { formatBytes, LIMITS } from './limits.ts'
 import { parsePackageJson } from './package-json.ts'
@@ -15,7 +15,10 @@ export interface Inspected {
 }
 
 /** Refuses a tarball with BAD_PACKAGE, TOO_LARGE, or BAD_FILE for its package.json. */
-export async function inspectTarball(chunks: AsyncIterable<Buffer>): Promise<Inspected> {
+export async function inspectTarball(
+  chunks: AsyncIterable<Buffer>,
+  take?: FileTaker,
+): Promise<Inspected> {
   const [sha512, sha1] = [createHash('sha512'), createHash('sha1')]
   let size = 0
   async function* hashed(): AsyncGenerator<Buffer> {
@@ -27,7 +30,7 @@ export async function inspectTarball(chunks: AsyncIterable<Buffer>): Promise<Ins
       yield chunk
     }
   }
-  const { files, unpackedSize, packageJson } = await readArchive(hashed())
+  const { files, unpackedSize, packageJson } = await readArchive(hashed(), take)
   const hashes = { sha512: sha512.digest('hex'), sha1: sha1.digest('hex') }
   return {
     tarball: { ...hashes, size, unpackedSize, files: files.length },

@@ -61,6 +61,17 @@ export function decodeText(bytes: Uint8Array, file: string): string {
   }
 }
 
+/** Saves `text` as another was saved: in its encoding, and with its byte-order mark. */
+export function encodeLike(text: string, like: { bytes: Uint8Array; text: string }): Buffer {
+  const encoding = detectEncoding(like.bytes)
+  const encode = (content: string): Buffer => {
+    const encoded = Buffer.from(content, encoding === 'utf-8' ? 'utf8' : 'utf16le')
+    return encoding === 'utf-16be' ? encoded.swap16() : encoded
+  }
+  const byteOrderMark = like.bytes.subarray(0, like.bytes.length - encode(like.text).length)
+  return Buffer.concat([byteOrderMark, encode(text)])
+}
+
 /** By byte-order mark, or by the zero byte beside a first character that is ASCII. */
 export function detectEncoding([first, second]: Uint8Array): Encoding {
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le'

@@ -18,6 +18,10 @@ export const LIMITS = {
   relayedBytes: 32 * MiB,
   redirects: 5,
   lockfileBytes: 32 * MiB,
+  /** A wool registry's index of one package, or its list of all. After decompression. */
+  indexBytes: 64 * MiB,
+  recordsInIndex: 50_000,
+  workspaceDepth: 64,
 
   unpackedBytes: 4 * GiB,
   filesInTarball: 250_000,

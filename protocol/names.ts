@@ -39,6 +39,16 @@ export function joinNpmName({ namespace, name }: PackageName): string {
   return `@${namespace}/${name}`
 }
 
+/** `acme/greet`, which npm clients see as `@acme/greet`. No npm name is one. */
+export function isWoolName(text: string): boolean {
+  const [namespace = '', name = '', ...rest] = text.split('/')
+  return isNamespaceName(namespace) && isPackageName(name) && rest.length === 0
+}
+
+export function splitWoolName(woolName: string): PackageName {
+  return splitNpmName(`@${woolName}`) as PackageName
+}
+
 /** `name@spec`, where the name may have an `@` of its own. The spec is empty if there is none. */
 export function splitSpec(text: string): { name: string; spec: string } {
   const at = text.indexOf('@', 1)

@@ -11,7 +11,8 @@ import {
 } from './names.ts'
 import { hasInstallScript } from './packument/abbreviate.ts'
 import { entriesOf, isObject, type JsonObject, stringsOf } from './packument/document.ts'
-import { type Dependency, isExactVersion, type ReleaseManifest } from './records/schema.ts'
+import { isExactVersion } from './project/constraint.ts'
+import type { Dependency, ReleaseManifest } from './records/schema.ts'
 
 export interface Identity extends PackageName {
   version: string

@@ -1,18 +1,11 @@
-import type { Run } from '../command.ts'
+import type { CommandSpec, Flag } from '../command.ts'
+import { PROJECT_COMMANDS } from './project-commands.ts'
 
-export interface Flag {
-  flag: string
-  help: string
-  repeats?: boolean
-}
-
-export interface CommandSpec<Options> {
-  usage: string
-  summary: string
-  flags?: Flag[]
-  /** A command's code loads only when it runs, which keeps every other one quick to start. */
-  load(): Promise<{ run: Run<Options> }>
-}
+export const COMMON_FLAGS: Flag[] = [
+  { flag: '--json', help: 'print the result as JSON' },
+  { flag: '--dry-run', help: 'say what would be done, and change nothing' },
+  { flag: '-y, --yes', help: 'accept ordinary prompts (never a question of trust)' },
+]
 
 export const GROUPS: Record<string, string> = {
   daemon: 'run the background daemon',
@@ -58,6 +51,7 @@ const KEEP_FLAGS: Flag[] = [
 const AS_FLAG: Flag = { flag: '--as <namespace>', help: 'which of your namespaces signs' }
 
 export const COMMANDS: CommandSpec<never>[] = [
+  ...PROJECT_COMMANDS,
   {
     usage: 'daemon start',
     summary: 'start the daemon, and return once it is serving',
@@ -204,7 +198,7 @@ export const COMMANDS: CommandSpec<never>[] = [
   },
   {
     usage: 'publish [dir]',
-    summary: 'sign and publish the package named @namespace/name in a folder',
+    summary: 'sign and publish a wool.json project, or a package.json named @namespace/name',
     flags: [
       { flag: '--tag <tag>', help: 'publish under this tag, and leave "latest" as it is' },
       { flag: '--commit', help: 'record the git commit, which needs a clean tree' },
@@ -332,5 +326,11 @@ export const COMMANDS: CommandSpec<never>[] = [
     usage: 'config set <name> <value>',
     summary: "change a setting; '' restores its default",
     load: () => import('./config-set.ts'),
+  },
+  {
+    usage: 'completions <shell>',
+    alias: 'completion',
+    summary: 'print completions for bash, zsh or fish',
+    load: () => import('./completions.ts'),
   },
 ]

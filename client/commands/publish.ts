@@ -15,18 +15,25 @@ import { draftRelease, parseTag } from '../../protocol/records/draft-release.ts'
 import type { Run } from '../command.ts'
 import { needDaemon } from '../control/connect.ts'
 import { openKeys, speakerFor } from '../keys/speaker.ts'
+import { planPublish } from '../pack/plan-publish.ts'
 import { cleanCommitOf } from '../project/git-commit.ts'
 import { npmPack } from '../project/npm-pack.ts'
 import { publishDraft, trustedIds } from '../project/publish-draft.ts'
 import { readPackageJson } from '../project/read-package-json.ts'
 import { describeCommit } from '../report/namespace.ts'
 import { counted } from '../report/text.ts'
+import { isWoolProject, locateProject } from '../workspaces/load-project.ts'
 
 export const run: Run<{ tag?: string; ignoreScripts?: boolean; commit?: boolean }> = async (
   context,
   { args: [dir = '.'], options },
 ) => {
   const folder = resolve(dir)
+  if (isWoolProject(folder))
+    return planPublish(context, locateProject(folder), {
+      ...options,
+      tag: parseTag(options.tag ?? 'latest'),
+    })
   const source = await readPackageJson(folder)
   const identity = identityOf(source)
   const { version } = identity
@@ -46,8 +53,7 @@ export const run: Run<{ tag?: string; ignoreScripts?: boolean; commit?: boolean 
   const verdict = commit && (await verifyCommit(commit.object, chain.commitKeys))
 
   const destination = await mkdtemp(join(tmpdir(), 'wool-pack-'))
-  const cleanUp = (): Promise<void> => rm(destination, { recursive: true, force: true })
-  process.once('beforeExit', cleanUp)
+  context.atEnd(() => rm(destination, { recursive: true, force: true }))
   const file = await npmPack({
     folder,
     json: source,

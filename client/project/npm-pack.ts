@@ -1,10 +1,8 @@
-import { spawn } from 'node:child_process'
-import { once } from 'node:events'
 import { readdir } from 'node:fs/promises'
 import { join } from 'node:path'
-import { codeOf, WoolError } from '../../protocol/error.ts'
+import { WoolError } from '../../protocol/error.ts'
 import { isObject, type JsonObject } from '../../protocol/packument/document.ts'
-import { withoutSecrets } from '../keys/without-secrets.ts'
+import { runNpm } from '../npm/run-npm.ts'
 
 export interface PackOptions {
   folder: string
@@ -38,28 +36,16 @@ export async function npmPack({
 }
 
 async function npm(args: string[], cwd: string, settings: Record<string, string>): Promise<void> {
-  const child = spawn('npm', args, {
-    cwd,
-    env: { ...withoutSecrets(), ...settings, npm_config_update_notifier: 'false' },
-    shell: process.platform === 'win32',
-    stdio: ['ignore', 'pipe', 'pipe'],
-  })
-  let output = ''
-  for (const stream of [child.stdout, child.stderr]) {
-    stream.on('data', (chunk) => {
-      output = (output + chunk).slice(-4000)
-    })
-  }
-  const [code] = await once(child, 'close').catch((error: unknown) => {
-    if (codeOf(error) !== 'ENOENT') throw error
+  const outcome = await runNpm(args, cwd, settings)
+  if (outcome === 'missing') {
     throw packFailed(
       'wool packs with npm, which is not on the PATH.',
       'Install npm, which comes with Node.',
     )
-  })
-  if (code === 0) return
+  }
+  if (outcome.succeeded) return
   throw packFailed(
-    `\`npm ${args[0] === 'run' ? args.join(' ') : 'pack'}\` failed:\n\n${output.trim()}\n`,
+    `\`npm ${args[0] === 'run' ? args.join(' ') : 'pack'}\` failed:\n\n${outcome.output}\n`,
     'Nothing was published. Mend that, and publish again.',
   )
 }

@@ -6,6 +6,7 @@ import { type PackageAuthorship, packageAuthorship } from '../../protocol/record
 import type { PackageState } from '../../protocol/records/ownership.ts'
 import type { Context } from '../command.ts'
 import { type Speaker, speakerFor } from '../keys/speaker.ts'
+import { isWoolProject, locateProject } from '../workspaces/load-project.ts'
 import { readPackageJson } from './read-package-json.ts'
 
 /** A published package that this device may change. */
@@ -23,9 +24,7 @@ export interface PackageTarget {
 /** `typed` is `@ns/name` or `ns/name`, perhaps with `@range`, or a path that starts with a dot or a slash. */
 export async function packageTarget(context: Context, typed: string): Promise<PackageTarget> {
   const isFolder = /^(\.|\/|[a-z]:[\\/])/i.test(typed)
-  const { name, spec: range } = splitSpec(
-    isFolder ? String((await readPackageJson(resolve(typed))).name) : typed,
-  )
+  const { name, spec: range } = splitSpec(isFolder ? await nameIn(resolve(typed)) : typed)
   const [scope = '', base = '', ...rest] = name.replace(/^@/, '').split('/')
   if (
     !isNamespaceName(scope) ||
@@ -57,6 +56,13 @@ export async function packageTarget(context: Context, typed: string): Promise<Pa
   }
   const by = packageAuthorship(history, { namespace, package: base }, keys.signer, Date.now())
   return { npmName, range, versions, speaker, state, by }
+}
+
+async function nameIn(folder: string): Promise<string> {
+  const { name } = isWoolProject(folder)
+    ? locateProject(folder).here.manifest
+    : await readPackageJson(folder)
+  return String(name)
 }
 
 /** For what applies to a whole package, where a range would be ignored. */

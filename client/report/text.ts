@@ -12,3 +12,13 @@ export function table(rows: string[][]): string {
 export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`
 }
+
+export function indented(text: string): string {
+  return text.replace(/^(?=.)/gm, '    ')
+}
+
+/** For a stranger's text in a table or a sentence, where it must not pass for lines of our own. */
+export function oneLine(text: string, most = 200): string {
+  const line = text.replace(/\s+/g, ' ').trim()
+  return line.length > most ? `${line.slice(0, most - 1)}…` : line
+}

@@ -7,6 +7,7 @@ import { sendJson } from './reply.ts'
 import { search } from './search-route.ts'
 import { readAttestations, readKeys } from './signature-routes.ts'
 import { noSuchRoute, type Visit } from './visit.ts'
+import { readCatalogue, readRegistryFile } from './wool-routes.ts'
 import { writePackage, writeTag } from './write-routes.ts'
 
 export interface NpmContext extends Services {
@@ -24,6 +25,8 @@ const ROUTES: [RegExp, Audience, Handler][] = [
   [/^(PUT|DELETE) (?!-\/)./, 'token', writePackage],
   [/^GET -\/package\/.+\/dist-tags$/, 'anyone', readTags],
   [/^(PUT|POST|DELETE) -\/package\/.+\/dist-tags\/[^/]+$/, 'token', writeTag],
+  [/^GET -\/wool\/v1\/index\.json$/, 'anyone', readCatalogue],
+  [/^GET -\/wool\/v1\/[^/]+\/[^/]+\/(index\.json|[^/]+\.tgz)$/, 'anyone', readRegistryFile],
   [/^GET -\/whoami$/, 'token', whoAmI],
   [/^POST -\/v1\/login$/, 'anyone', refuseWebLogin],
   [/^PUT -\/user\/org\.couchdb\.user:[^/]+$/, 'anyone', logIn],

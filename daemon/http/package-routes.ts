@@ -78,7 +78,7 @@ async function readTarball(
 }
 
 /** npm says which hash its lockfile pins, and any other client can in the link. */
-function pinnedHash({ query, request }: Visit): string | undefined {
+export function pinnedHash({ query, request }: Visit): string | undefined {
   const inLink = new URLSearchParams(query).get('integrity')?.replaceAll(' ', '+')
   return checksumOf({ integrity: inLink ?? request.headers['pacote-integrity'] }).sha512
 }

@@ -1,16 +1,13 @@
 import { WoolError } from '../../protocol/error.ts'
-import { joinNpmName, type PackageName, splitNpmName } from '../../protocol/names.ts'
+import { joinNpmName } from '../../protocol/names.ts'
 import { abbreviate } from '../../protocol/packument/abbreviate.ts'
 import { linkTarballs, type Packument, pickManifest } from '../../protocol/packument/document.ts'
 import { packumentOf } from '../../protocol/packument/from-releases.ts'
 import type { Marked } from '../../protocol/records/marks.ts'
-import type { PackageState } from '../../protocol/records/ownership.ts'
 import { undisputedReleases } from '../../protocol/records/releases.ts'
-import type { Claim, Release } from '../../protocol/records/schema.ts'
+import type { Release } from '../../protocol/records/schema.ts'
 import { type Hit, hitOf, matchesQuery } from '../../protocol/search.ts'
-import type { Gossip } from '../gossip/gossip.ts'
 import type { Ledger } from '../gossip/ledger.ts'
-import type { Peers } from '../network/peers.ts'
 import {
   type Document,
   type Listing,
@@ -19,17 +16,10 @@ import {
 } from '../package-source.ts'
 import type { Body } from '../store/blobs.ts'
 import { sha512Of } from '../store/content.ts'
+import type { PackageFinder } from './package-finder.ts'
 import type { ReleaseFetcher } from './release-fetcher.ts'
 import { documentOf, Rendered } from './rendered.ts'
 import type { Trust } from './trust.ts'
-
-interface Package extends PackageState {
-  claim: Claim
-}
-
-const CATCH_UP_MS = 1000
-/** How long strangers get to say what they hold: briefly if we have some version, else at length. */
-const PATIENCE_MS = { hurried: 700, full: 10_000 }
 
 /** Serves the packages of trusted namespaces to npm clients. It never asks an upstream. */
 export class Catalog implements PackageSource {
@@ -39,14 +29,13 @@ export class Catalog implements PackageSource {
     private readonly ledger: Ledger,
     private readonly trust: Trust,
     private readonly fetcher: ReleaseFetcher,
-    private readonly peers: Peers,
-    private readonly gossip: Gossip,
+    private readonly finder: PackageFinder,
   ) {}
 
   async packument(name: string, { form, origin, withdrawnToo }: Listing): Promise<Document> {
-    const { claim, releases, marked } = await this.find(name)
+    const { claim, releases, marked } = await this.finder.find(name)
     const known = withdrawnToo ? undisputedReleases(releases) : listed(releases, marked)
-    const available = await this.peers.whileGathering(() => this.available(known, claim))
+    const available = await this.finder.available(known, claim)
     if (!available) throw unavailable(name)
     const key = [name, form, origin, withdrawnToo, ...available.map(({ version }) => version)]
     const document = this.rendered.of(releases, key.join(' '), () => {
@@ -61,7 +50,7 @@ export class Catalog implements PackageSource {
   }
 
   async manifest(name: string, versionOrTag: string, origin: string): Promise<Document> {
-    const { releases, marked } = await this.find(name)
+    const { releases, marked } = await this.finder.find(name)
     const among = marked.yanked.has(versionOrTag)
       ? undisputedReleases(releases)
       : listed(releases, marked)
@@ -71,8 +60,8 @@ export class Catalog implements PackageSource {
   }
 
   /** Of two releases of a version: the one with that hash, or else the one that was heard first. */
-  async tarball(name: string, version: string, wanted?: string): Promise<Body> {
-    const { claim, releases } = await this.find(name, version)
+  async tarball(name: string, version: string, wanted?: string, namespace?: string): Promise<Body> {
+    const { claim, releases } = await this.finder.find(name, { version, namespace })
     const candidates = releases.filter((candidate) => candidate.version === version)
     const release = (candidates.find((one) => one.tarball.sha512 === wanted) ??
       candidates[0]) as Release
@@ -86,13 +75,13 @@ export class Catalog implements PackageSource {
   }
 
   async isHeld(name: string, version: string): Promise<boolean> {
-    const release = (await this.look(name))?.releases.find((r) => r.version === version)
+    const release = (await this.finder.look(name))?.releases.find((r) => r.version === version)
     return release !== undefined && this.fetcher.isHeld(release)
   }
 
   /** What npm edits and sends back: every version, held or not, and a revision that any record moves. */
   async editable(name: string): Promise<Packument> {
-    const { releases, marked, standing } = await this.find(name)
+    const { releases, marked, standing } = await this.finder.find(name)
     const packument = packumentOf(name, listed(releases, marked), marked)
     return {
       ...packument,
@@ -100,10 +89,11 @@ export class Catalog implements PackageSource {
     }
   }
 
-  async search(query: string): Promise<Hit[]> {
+  async search(query: string, publicOnly = false): Promise<Hit[]> {
     const hits: Hit[] = []
     for (const { id, name: namespace } of this.trust.bindings) {
       const history = await this.ledger.histories.of(id)
+      if (publicOnly && history.keysOf(id)?.claim.team !== null) continue
       for (const name of history.packageNames(id)) {
         const npmName = joinNpmName({ namespace, name })
         const { releases: all, marked } = history.package(id, name)
@@ -115,51 +105,6 @@ export class Catalog implements PackageSource {
       }
     }
     return hits
-  }
-
-  private async look(npmName: string, version?: string): Promise<Package | undefined> {
-    const { namespace, name } = splitNpmName(npmName) as PackageName
-    const id = this.trust.bindingOf(namespace)?.id
-    const claim = id && (await this.ledger.claim(id))
-    if (!id || !claim || claim.name !== namespace) return undefined
-    const state = (await this.ledger.histories.of(id, name)).package(id, name)
-    const found = state.releases.some(
-      (release) => version === undefined || release.version === version,
-    )
-    return found ? { ...state, claim } : undefined
-  }
-
-  /** Gives peers who are just arriving the time to tell us of it. */
-  private async find(npmName: string, version?: string): Promise<Package> {
-    const { namespace } = splitNpmName(npmName) as PackageName
-    if (!version && this.trust.bindingOf(namespace)?.reason === 'teammate')
-      await this.gossip.heardFromTeam()
-    const found =
-      (await this.look(npmName, version)) ??
-      (await this.peers.whileGathering(async () => {
-        await this.gossip.heardFrom(this.peers.list(), CATCH_UP_MS)
-        return this.look(npmName, version)
-      }))
-    if (found) return found
-    const subject = version ? `${npmName}@${version}` : npmName
-    throw new WoolError('NOT_FOUND', {
-      subject,
-      problem: `@${namespace} is a wool namespace here, and no release of ${subject} has been heard of.`,
-      next: 'Check the name, and that a peer who has it is connected:',
-      command: 'wool peers',
-    })
-  }
-
-  private async available(releases: Release[], claim: Claim): Promise<Release[] | undefined> {
-    const held = await Promise.all(releases.map((release) => this.fetcher.isHeld(release)))
-    // The client may want the very one that only a latecomer holds.
-    if (held.includes(false)) await this.peers.arrivals()
-    const patience = held.includes(true) ? PATIENCE_MS.hurried : PATIENCE_MS.full
-    const reachable = await Promise.all(
-      releases.map((release, i) => held[i] || this.fetcher.isAvailable(release, claim, patience)),
-    )
-    const available = releases.filter((_, i) => reachable[i])
-    return available.length > 0 || releases.length === 0 ? available : undefined
   }
 }
 

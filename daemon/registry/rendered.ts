@@ -19,11 +19,16 @@ export class Rendered {
 
   /** `basis` is an object that is replaced, never changed, and `key` names all else that matters. */
   of(basis: object, key: string, render: () => Document): Document {
-    const entry = this.entries.get(key)
-    if (entry?.basis.deref() === basis) return entry.document
+    const ready = this.find(basis, key)
+    if (ready) return ready
     const document = render()
     this.entries.set(key, { basis: new WeakRef(basis), document })
     return document
+  }
+
+  find(basis: object, key: string): Document | undefined {
+    const entry = this.entries.get(key)
+    return entry?.basis.deref() === basis ? entry.document : undefined
   }
 }
 

@@ -1,27 +1,10 @@
-import { z } from 'zod'
 import type { TrustReason } from '../../protocol/control.ts'
-import * as field from '../../protocol/fields.ts'
+import { type TrustState, trustSchema } from '../../protocol/trust-file.ts'
 import { Hooks } from '../async/hooks.ts'
 import { Turns } from '../async/turns.ts'
 import { readState, writeState } from '../state-file.ts'
 
-const schema = z.object({
-  /** Counts changes, so that records skipped under an older one are read again. */
-  revision: field.count,
-  bindings: z.array(
-    z.object({
-      name: field.namespaceName,
-      id: field.id,
-      reason: z.enum(['own', 'teammate', 'user']),
-      followed: z.boolean(),
-    }),
-  ),
-  /** Ids that the user untrusted, which a teammate's word does not bind again. */
-  refused: z.array(field.id),
-})
-
-type State = z.infer<typeof schema>
-export type Binding = State['bindings'][number]
+export type Binding = TrustState['bindings'][number]
 
 /**
  * Which namespace each name means on this machine. These are decisions, which nothing could
@@ -35,13 +18,13 @@ export class Trust {
 
   private constructor(
     private readonly file: string,
-    private state: State,
+    private state: TrustState,
   ) {
     this.adopt(state)
   }
 
   static async open(file: string): Promise<Trust> {
-    const state = await readState(file, schema)
+    const state = await readState(file, trustSchema)
     return new Trust(file, state ?? { revision: 0, bindings: [], refused: [] })
   }
 
@@ -96,7 +79,9 @@ export class Trust {
     }))
   }
 
-  private async update(change: (state: State) => Partial<State> | undefined): Promise<void> {
+  private async update(
+    change: (state: TrustState) => Partial<TrustState> | undefined,
+  ): Promise<void> {
     const changed = await this.turns.take(this.file, async () => {
       const changes = change(this.state)
       if (!changes) return false
@@ -108,7 +93,7 @@ export class Trust {
     if (changed) await this.changed.run()
   }
 
-  private adopt(state: State): void {
+  private adopt(state: TrustState): void {
     this.state = state
     this.byName = new Map(state.bindings.map((binding) => [binding.name, binding]))
     this.byId = new Map(state.bindings.map((binding) => [binding.id, binding]))

@@ -16,24 +16,40 @@ export interface Archive {
   packageJson: Buffer
 }
 
-/** Fails with BAD_PACKAGE or TOO_LARGE, or as `chunks` does. */
-export async function readArchive(chunks: AsyncIterable<Buffer>): Promise<Archive> {
+/** Gets each file that has a safe place. A later one may still spoil the whole. */
+export type FileTaker = (
+  file: { path: string; isExecutable: boolean },
+  content: AsyncIterable<Buffer> | Iterable<Buffer>,
+) => Promise<void>
+
+/** Fails with BAD_PACKAGE or TOO_LARGE, or as `chunks` or `take` does. */
+export async function readArchive(
+  chunks: AsyncIterable<Buffer>,
+  take?: FileTaker,
+): Promise<Archive> {
   const [layout, rejections] = [new Layout(), new Rejections()]
   const files: string[] = []
   let unpackedSize = 0
   let packageJson: Buffer | undefined
   const tar = gunzip(chunks)
   try {
-    for await (const { path, isFolder, size, flaw, read } of tarEntries(tar)) {
+    for await (const { path, isFolder, isExecutable, size, flaw, read, pieces } of tarEntries(
+      tar,
+    )) {
       const reason = flaw ?? layout.place(path, isFolder)
       if (reason) rejections.add(path, reason)
       if (reason || isFolder) continue
       const file = path.slice(path.indexOf('/') + 1)
       files.push(file)
       unpackedSize += size
-      if (file !== 'package.json') continue
-      if (size <= LIMITS.packageJsonBytes) packageJson = await read()
-      else rejections.add(path, `is larger than ${formatBytes(LIMITS.packageJsonBytes)}`)
+      if (file !== 'package.json') {
+        await take?.({ path: file, isExecutable }, pieces())
+      } else if (size > LIMITS.packageJsonBytes) {
+        rejections.add(path, `is larger than ${formatBytes(LIMITS.packageJsonBytes)}`)
+      } else {
+        packageJson = await read()
+        await take?.({ path: file, isExecutable }, [packageJson])
+      }
     }
   } catch (error) {
     // An entry that lies about its size is the cause of the damage that seems to follow it.

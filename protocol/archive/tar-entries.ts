@@ -15,8 +15,10 @@ export interface TarEntry {
   size: number
   /** Why it is neither a plain file nor a folder. */
   flaw: string | undefined
-  /** Only until the next entry is asked for. */
+  isExecutable: boolean
+  /** Its content can be had once, in either way, until the next entry is asked for. */
   read(): Promise<Buffer>
+  pieces(): AsyncIterable<Buffer>
 }
 
 interface Block {
@@ -24,6 +26,7 @@ interface Block {
   path: string
   size: number
   isLinked: boolean
+  isExecutable: boolean
 }
 
 const BLOCK = 512
@@ -64,7 +67,13 @@ export async function* tarEntries(tar: AsyncIterable<Buffer>): AsyncGenerator<Ta
       extension = extend(extension, block.type, await read())
       continue
     }
-    yield { ...describe(block, extension ?? {}), read }
+    async function* pieces(): AsyncGenerator<Buffer> {
+      for await (const piece of reader.take(block.size)) {
+        left -= piece.length
+        yield piece
+      }
+    }
+    yield { ...describe(block, extension ?? {}), read, pieces }
     extension = undefined
     for await (const piece of reader.take(left)) left -= piece.length
     if (left > 0) throw unreadable('it is cut short')
@@ -87,6 +96,7 @@ function decodeBlock(bytes: Buffer, offset: number): Block {
     size: Number.parseInt(size, 8),
     path: header.path,
     isLinked: Boolean(header.linkpath),
+    isExecutable: Boolean((header.mode ?? 0) & 0o111),
   }
 }
 
@@ -110,14 +120,15 @@ function extend(earlier: Extension | undefined, type: string, body: Buffer): Ext
   return { ...extension, flaw: earlier.flaw ?? 'has more than one extended header' }
 }
 
-function describe(block: Block, extension: Extension): Omit<TarEntry, 'read'> {
-  const { type, size } = block
+function describe(block: Block, extension: Extension): Omit<TarEntry, 'read' | 'pieces'> {
+  const { type, size, isExecutable } = block
   const isFolder = type === '5'
   const path = extension.path ?? block.path
   return {
     path: isFolder ? path.replace(/\/$/, '') : path,
     isFolder,
     size,
+    isExecutable,
     flaw: flawOf(block, extension),
   }
 }

@@ -1,5 +1,5 @@
 /** Points a lockfile's tarball URLs at wool or at the upstream, and keeps every other byte. */
-import { detectEncoding } from '../json-text.ts'
+import { encodeLike } from '../json-text.ts'
 import { splitNpmName, versionOfTarball } from '../names.ts'
 import { DEFAULT_PORT, isLoopback, parseRegistryUrl } from '../settings.ts'
 import type { Findings, Link, LockfileKind } from './findings.ts'
@@ -146,13 +146,7 @@ function applyEdits(bytes: Uint8Array, { source: { text } }: Findings, edits: Ed
     edited += text.slice(done, start) + quoteLike(text.charAt(start), url)
     done = end
   }
-  const encoding = detectEncoding(bytes)
-  const encode = (content: string): Buffer => {
-    const encoded = Buffer.from(content, encoding === 'utf-8' ? 'utf8' : 'utf16le')
-    return encoding === 'utf-16be' ? encoded.swap16() : encoded
-  }
-  const byteOrderMark = bytes.subarray(0, bytes.length - encode(text).length)
-  return Buffer.concat([byteOrderMark, encode(edited + text.slice(done))])
+  return encodeLike(edited + text.slice(done), { bytes, text })
 }
 
 /** YAML needs quotes for an IPv6 address, where it had none for a name. */

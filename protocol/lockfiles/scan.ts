@@ -2,12 +2,13 @@ import { WoolError } from '../error.ts'
 import { decodeText } from '../json-text.ts'
 import { formatBytes, LIMITS } from '../limits.ts'
 import { isObject } from '../packument/document.ts'
+import { requireMerged } from '../project/merge-markers.ts'
 import { scanBun } from './bun.ts'
 import type { Findings } from './findings.ts'
 import { parseJsonTree } from './json-tree.ts'
 import { scanNpm } from './npm.ts'
 import { scanPnpm } from './pnpm.ts'
-import { damaged, type Source } from './source.ts'
+import type { Source } from './source.ts'
 import { scanYarnBerry } from './yarn-berry.ts'
 import { scanYarnClassic } from './yarn-classic.ts'
 
@@ -20,7 +21,6 @@ export const LOCKFILE_NAMES = [
 ]
 
 const BUN_BINARY_HEADER = '#!/usr/bin/env bun\n'
-const CONFLICT_MARKER = /^(?:<{7}|={7}|>{7})(?: |$)/m
 
 /** Tells the format, and hands the text to its reader. */
 export function scanLockfile(bytes: Uint8Array, file: string): Findings {
@@ -35,11 +35,7 @@ export function scanLockfile(bytes: Uint8Array, file: string): Findings {
   }
   const text = decodeText(bytes, file)
   const source = { file, text }
-  const conflict = text.search(CONFLICT_MARKER)
-  if (conflict >= 0) {
-    const next = "Finish the merge, run your package manager's install, and try again."
-    throw damaged(source, 'has a merge-conflict marker', conflict, next)
-  }
+  requireMerged(source, "Finish the merge, run your package manager's install, and try again.")
   if (/^\s*(?:\{|\/[/*])/.test(text)) return scanJson(source)
   if (/^["']?__metadata["']?:/m.test(text)) return scanYarnBerry(source)
   if (/^["']?lockfileVersion["']?:/m.test(text)) return scanPnpm(source)

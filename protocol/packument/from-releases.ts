@@ -31,7 +31,7 @@ export function packumentOf(
  * A tag names the highest version published under it since it was last set by hand, or else the one
  * that it was set to. So the order in which records arrive does not matter.
  */
-function distTags(releases: readonly Release[], marked: Marked): Record<string, string> {
+export function distTags(releases: readonly Release[], marked: Marked): Record<string, string> {
   const listed = releases.map(({ version }) => version)
   const since = releases.filter(({ tag, time }) => time > (marked.tags.get(tag)?.time ?? -1))
   const tags = Object.fromEntries([

@@ -55,7 +55,13 @@ export function packageAuthorship(
   return { ...authorship(chain, signer, time), namespace, package: name, transfer }
 }
 
-export function requirePublishable(history: History, target: PackageId, version: string): void {
+/** `howToRaise` is for a version that is not in a package.json. */
+export function requirePublishable(
+  history: History,
+  target: PackageId,
+  version: string,
+  howToRaise?: string,
+): void {
   const { releases, marked, leastMajor } = history.package(target.namespace, target.package)
   const name = npmNameOf(history, target)
   requireUnlocked(history, target)
@@ -72,8 +78,8 @@ export function requirePublishable(history: History, target: PackageId, version:
   throw new WoolError('MAJOR_NEEDED', {
     subject: `${name}@${version}`,
     problem: `${name} has changed hands, so its versions now start at ${leastMajor}.0.0.`,
-    next: "That keeps a new owner's code out of ranges that were written for the old one's. Run:",
-    command: `npm version ${leastMajor}.0.0`,
+    next: `That keeps a new owner's code out of ranges that were written for the old one's. ${howToRaise ?? 'Run:'}`,
+    ...(!howToRaise && { command: `npm version ${leastMajor}.0.0` }),
   })
 }
 

@@ -13,13 +13,14 @@ export type Draft = Omit<Release, 'drive' | keyof PackageAuthorship>
 export interface Circumstances {
   tag: string
   commit?: Release['commit']
+  permissions?: Release['permissions']
   /** The id of a scope that is a wool namespace on the publisher's machine. */
   idOf(scope: string): string | undefined
 }
 
 export function draftRelease(
   { json, files, tarball }: Inspected,
-  { tag, commit = null, idOf }: Circumstances,
+  { tag, commit = null, permissions = null, idOf }: Circumstances,
 ): Draft {
   const { version } = identityOf(json)
   const draft: Draft = {
@@ -29,7 +30,7 @@ export function draftRelease(
     tarball,
     dependencies: dependenciesOf(json, idOf),
     manifest: manifestOf(json, files),
-    permissions: null,
+    permissions,
     commit,
   }
   const { error } = draftSchema.safeParse(draft)

@@ -25,6 +25,8 @@ export interface PackageState {
   /** In the order given. Two of one version are the proof of a fault. */
   releases: Release[]
   marked: Marked
+  /** The owners' own words, by version. Those in `marked` have wool's notices too. */
+  deprecated: Marked['deprecations']
   counter: number
   /** The ids of the present owner's releases and marks, which an offer must name to keep. */
   holdings: string[]
@@ -62,13 +64,15 @@ export function settlePackage(home: Owner, records: readonly Upheld[]): PackageS
     marks.push(bodies.filter(isMark))
     for (const record of [...own, ...cancels, offer, accept]) if (record) standing.add(record.id)
     if (!accept) {
+      const marked = settleMarks(...marks)
       return {
         owner,
         transfer,
         offer: offer?.id ?? null,
         leastMajor,
         releases,
-        marked: withNotices(settleMarks(...marks), releases, notices),
+        marked: withNotices(marked, releases, notices),
+        deprecated: marked.deprecations,
         counter: nextCounter(marks.at(-1) ?? []),
         holdings: own.map(({ id }) => id),
         standing,

@@ -4,15 +4,14 @@
  * Every field is required and no other is allowed, so one statement has one encoding. A `time` is
  * the signer's own word: it is shown, and no verdict depends on it.
  */
-import semver from 'semver'
 import { z } from 'zod'
 import * as field from '../fields.ts'
 import { LIMITS } from '../limits.ts'
+import { isExactVersion } from '../project/constraint.ts'
 
 const text = (max: number): z.ZodString => z.string().max(max)
 const words = z.array(text(256)).max(256)
 
-export const isExactVersion = (text: string): boolean => semver.valid(text) === text
 const version = text(256).refine(isExactVersion, 'expected a version such as 1.2.3')
 
 /** One machine's two factors. */

@@ -1,0 +1,124 @@
+import { ANY_VERSION, constraintAround } from '../../protocol/project/constraint.ts'
+import type { Allowances } from '../../protocol/project/dependencies.ts'
+import type { Locked } from '../../protocol/project/lock.ts'
+import type { Context, Plan } from '../command.ts'
+import { NodeModules } from '../npm/node-modules.ts'
+import { resolveNpm } from '../npm/resolve-npm.ts'
+import { confirmOrdinary } from '../prompts.ts'
+import { describeDone, describePlan, notesOn } from '../report/change.ts'
+import { withProgress } from '../report/progress.ts'
+import { type Graph, isDirect } from '../resolve/graph.ts'
+import { requireNodeOf } from '../resolve/node-version.ts'
+import type { Goal } from '../resolve/resolver.ts'
+import { type NetworkFlags, Supply } from '../resolve/supply.ts'
+import type { LockOnDisk } from '../workspaces/read-lock.ts'
+import type { Project, Workspace } from '../workspaces/workspace.ts'
+import { differencesOf } from './differences.ts'
+import { type Answers, allowanceOf, askQuestions, questionsOf } from './questions.ts'
+import { lockEdit, lockOf, manifestEdits } from './record-graph.ts'
+import { resolveAsking } from './resolve-asking.ts'
+import { saveFiles } from './save-files.ts'
+
+export type ChangeFlags = Answers & NetworkFlags
+
+export interface Intent extends Goal {
+  /** Finishes "To …". */
+  purpose: string
+  /** Whose dependencies grow, if that is one workspace's. */
+  workspace?: Workspace
+  /** It only carries out what wool.json says: that keeps its form, and no `--yes` is needed. */
+  isWritten?: boolean
+  flags: ChangeFlags
+}
+
+export interface Change extends Plan {
+  graph: Graph
+  supply: Supply
+}
+
+/**
+ * Plans to make the lock, the store and `node_modules` match the workspaces' `direct` dependencies,
+ * which the command may have changed. No file of the project is touched until all else has worked.
+ */
+export async function planChange(
+  context: Context,
+  project: Project,
+  onDisk: LockOnDisk,
+  intent: Intent,
+): Promise<Change> {
+  const { flags, frozen, isWritten = false } = intent
+  if (!intent.anyNode) requireNodeOf(project)
+  const supply = new Supply(context, project.workspaces, flags)
+  const resolved = await resolveAsking(supply, project, onDisk.lock, intent)
+  const { graph, resolver } = resolved
+  const npm = await withProgress(
+    context,
+    resolveNpm(supply, graph, onDisk, intent),
+    async () => 'Asking npm…',
+  )
+  narrowAsked(graph, npm.entries, intent)
+
+  const lock = lockOf(graph, npm.entries)
+  const questions = questionsOf({
+    ...resolved,
+    before: onDisk.lock,
+    pins: resolver.finder.pins,
+    answers: flags,
+  })
+  const granted = new Map<string, Allowances>(resolved.settled.map((name) => [name, {}]))
+  for (const [name, grant] of questions.flatMap(({ grant }) => (grant ? [grant] : [])))
+    granted.set(name, { ...granted.get(name), ...grant })
+  const edits = frozen
+    ? []
+    : [...manifestEdits(graph, { lock, granted, keepsFlat: isWritten }), ...lockEdit(lock, onDisk)]
+  const missing = [...graph.releases().keys()].filter((release) => !supply.store.find(release))
+  const mayRunScripts = [...npm.entries.keys()].filter((name) =>
+    allowanceOf(project, name, 'allowScripts'),
+  )
+  const modules = new NodeModules(project.root.folder, npm.entries, mayRunScripts)
+  const isNpmDue = modules.needsWork()
+
+  const differences = differencesOf(graph, [onDisk.lock, lock], npm.sizes)
+  const summary = {
+    ...differences,
+    fetched: missing.map(({ name, version }) => ({ name, version })),
+    files: edits.map(({ source }) => source.file),
+    npmInstalled: isNpmDue ? npm.entries.size : 0,
+    repaired: onDisk.wasRepaired,
+    notes: notesOn(resolved, differences, intent, isNpmDue ? modules.scripts.skipped : []),
+  }
+  const open = questions.filter(({ isAnswered }) => !isAnswered).map(({ failure }) => failure)
+  return {
+    graph,
+    supply,
+    data: { ...summary, questions: open },
+    text: describePlan(summary, intent, open),
+    async apply() {
+      const { added, removed } = differences
+      if (added.length + removed.length > 0 && !context.json)
+        context.print({ data: summary, text: `${describePlan(summary, intent)}\n` })
+      const isAgreed = await askQuestions(context, questions)
+      if (added.length > 0 && !isAgreed && (context.interactive || !isWritten))
+        await confirmOrdinary(context, 'May I install these for you?', 'yes')
+      if (missing.length > 0) {
+        const { fetchReleases } = await import('./fetch-releases.ts')
+        await fetchReleases(supply, resolver.offers, missing)
+      }
+      const swap = isNpmDue
+        ? await withProgress(context, modules.stage(supply), async () => 'npm is installing…')
+        : undefined
+      if (edits.length > 0 || swap) await saveFiles(edits, swap)
+      return { data: summary, text: describeDone(summary) }
+    },
+  }
+}
+
+/** What was asked for with no constraint gets the one that fits the version found. */
+function narrowAsked(graph: Graph, npm: Map<string, Locked>, { asked }: Goal): void {
+  for (const { from, name, constraint, release } of graph.edges().filter(isDirect)) {
+    const version = (release ?? npm.get(name))?.version
+    const wasAny = from.manifest.dependencies?.direct.get(name)?.constraints.at(-1) === ANY_VERSION
+    if (!version || constraint !== ANY_VERSION || !asked?.has(name) || wasAny) continue
+    from.direct.set(name, { ...from.direct.get(name), constraints: [constraintAround(version)] })
+  }
+}

@@ -1,0 +1,78 @@
+import { isWoolName } from '../../protocol/names.ts'
+import { ANY_VERSION } from '../../protocol/project/constraint.ts'
+import { openProject } from '../change/open-project.ts'
+import { parsePackageSpec, parseRegistryFlag } from '../change/package-spec.ts'
+import { type ChangeFlags, planChange } from '../change/plan-change.ts'
+import type { Context, Run } from '../command.ts'
+import { confirmOrdinary } from '../prompts.ts'
+import { NamespacePins } from '../resolve/namespace-pins.ts'
+import { readLock } from '../workspaces/read-lock.ts'
+import { selectWorkspace } from '../workspaces/select-workspace.ts'
+import { lineOf, titleOf, type Workspace } from '../workspaces/workspace.ts'
+import { checkLinks, linkTo } from '../workspaces/workspace-links.ts'
+
+interface Options extends ChangeFlags {
+  workspace?: string
+  registry?: string
+  fresh?: boolean
+  allowScripts?: boolean
+}
+
+export const run: Run<Options> = async (context, { args, options }) => {
+  const specs = args.map(parsePackageSpec)
+  const registry = parseRegistryFlag(options.registry)
+  const located = await openProject(context)
+  const { project } = located
+  const onDisk = readLock(project)
+  const pins = new NamespacePins(context.home, onDisk.lock)
+  const workspace = await withDependencies(
+    context,
+    selectWorkspace(located, options.workspace),
+    args,
+  )
+
+  const [asked, renewed] = [new Set<string>(), new Set<string>()]
+  for (const { name: typed, constraint } of specs) {
+    // `@acme/greet` is how npm writes a wool package, if acme is a wool namespace here.
+    const bare = typed.replace(/^@/, '')
+    const isWool =
+      isWoolName(bare) &&
+      (bare === typed || project.byName.has(bare) || !!(await pins.idFor({ name: bare })))
+    const name = isWool ? bare : typed
+    const [member, before] = [project.byName.get(name), workspace.direct.get(name)]
+    const given = member ? linkTo(project, member) : constraint
+    workspace.direct.set(name, {
+      ...before,
+      ...(registry && isWool && !member && { registry }),
+      ...(options.allowScripts && !isWool && { allowScripts: true }),
+      constraints: given ? [given] : (before?.constraints ?? [ANY_VERSION]),
+    })
+    asked.add(name)
+    if (options.fresh || registry || constraint === ANY_VERSION) renewed.add(name)
+  }
+  checkLinks(project)
+  return planChange(context, project, onDisk, {
+    purpose: `add ${[...asked].join(', ')}`,
+    workspace,
+    asked,
+    renewed: renewed.size > 0 ? renewed : undefined,
+    fresh: options.fresh,
+    flags: options,
+  })
+}
+
+/** A workspace with no `dependencies` field goes by its parent's, and is offered to keep doing so. */
+async function withDependencies(
+  context: Context,
+  workspace: Workspace,
+  names: string[],
+): Promise<Workspace> {
+  const holder = lineOf(workspace).find(({ manifest }) => manifest.dependencies) ?? workspace
+  if (holder === workspace) return workspace
+  console.error(
+    `The workspace ${workspace.label} has no "dependencies" of its own. To give it some, add that field to its wool.json.`,
+  )
+  if (!context.dryRun)
+    await confirmOrdinary(context, `Should I add ${names.join(', ')} to ${titleOf(holder)}?`, 'yes')
+  return holder
+}

@@ -1,0 +1,31 @@
+import { ANY_VERSION } from '../../protocol/project/constraint.ts'
+import { openProject } from '../change/open-project.ts'
+import { knownName } from '../change/package-spec.ts'
+import { type ChangeFlags, planChange } from '../change/plan-change.ts'
+import type { Run } from '../command.ts'
+import { readLock } from '../workspaces/read-lock.ts'
+
+export const run: Run<ChangeFlags & { latest?: boolean; fresh?: boolean }> = async (
+  context,
+  { args, options },
+) => {
+  const { project } = await openProject(context)
+  const onDisk = readLock(project)
+  const direct = project.workspaces.flatMap((workspace) => [...workspace.direct.keys()])
+  const known = [...onDisk.lock.keys(), ...direct]
+  const names = args.map((name) => knownName(name, known, 'a dependency of your project'))
+  const asked = new Set(names.length > 0 ? names : direct)
+  for (const workspace of options.latest ? project.workspaces : []) {
+    for (const [name, declared] of workspace.direct) {
+      if (asked.has(name) && !project.byName.has(name))
+        workspace.direct.set(name, { ...declared, constraints: [ANY_VERSION] })
+    }
+  }
+  return planChange(context, project, onDisk, {
+    purpose: `update ${names.join(', ') || 'everything'}`,
+    asked,
+    renewed: names.length > 0 ? asked : 'all',
+    fresh: options.fresh,
+    flags: options,
+  })
+}

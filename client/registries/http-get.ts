@@ -1,0 +1,76 @@
+import { gunzipSync } from 'node:zlib'
+import { Agent, type Dispatcher, EnvHttpProxyAgent, request } from 'undici'
+import { WoolError } from '../../protocol/error.ts'
+import { formatBytes, LIMITS } from '../../protocol/limits.ts'
+import { isLoopback } from '../../protocol/settings.ts'
+
+export type Reply = Dispatcher.ResponseData
+
+const POOL = { connections: 16, connect: { timeout: 5000 } }
+const PATIENCE = { headersTimeout: 15_000, bodyTimeout: 30_000 }
+/** A daemon sends a tarball only once it has all of it, and sets its own limits on that. */
+const NO_HURRY = { headersTimeout: 0, bodyTimeout: 0 }
+const REDIRECTS = [301, 302, 303, 307, 308]
+
+/** Requests to registries: through the usual proxy variables, and never in the clear unless allowed. */
+export class HttpGetter {
+  private readonly direct = new Agent(POOL)
+  private outward: Dispatcher | undefined
+
+  constructor(private readonly allowHttp: boolean) {}
+
+  async get(address: string, encoding: 'gzip' | 'identity', isOwnDaemon = false): Promise<Reply> {
+    let url = new URL(address)
+    for (let redirects = 0; ; redirects++) {
+      if (!isOwnDaemon) this.requireSafe(url.href)
+      const reply = await request(url, {
+        dispatcher: isOwnDaemon || isLoopback(url.hostname) ? this.direct : this.proxied(),
+        headers: { 'accept-encoding': encoding, 'user-agent': 'wool' },
+        ...(isOwnDaemon ? NO_HURRY : PATIENCE),
+      })
+      const { location } = reply.headers
+      if (!REDIRECTS.includes(reply.statusCode) || typeof location !== 'string') return reply
+      await reply.body.dump()
+      const next = new URL(location, url)
+      if (redirects === LIMITS.redirects) throw new Error('it redirects too often')
+      if (url.protocol === 'https:' && next.protocol !== 'https:')
+        throw new Error('it redirects from https to plain http')
+      if (isLoopback(next.hostname) && !isLoopback(url.hostname))
+        throw new Error('it redirects to this machine')
+      url = next
+    }
+  }
+
+  requireSafe(address: string): void {
+    const { protocol, hostname, origin } = new URL(address)
+    if (protocol === 'https:' || isLoopback(hostname) || this.allowHttp) return
+    throw new WoolError('INSECURE_REGISTRY', {
+      subject: origin,
+      problem: `${origin} is plain http, so anyone on the way could read what you fetch, or hide a newer release.`,
+      next: 'Use https. To go on regardless, add --allow-http or set WOOL_ALLOW_HTTP=1.',
+    })
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.direct.destroy(), this.outward?.destroy()])
+  }
+
+  private proxied(): Dispatcher {
+    this.outward ??= new EnvHttpProxyAgent(POOL)
+    return this.outward
+  }
+}
+
+/** The whole body, unpacked. */
+export async function bodyOf({ body, headers }: Reply, limit: number): Promise<Buffer> {
+  const chunks: Buffer[] = []
+  let size = 0
+  for await (const chunk of body as AsyncIterable<Buffer>) {
+    size += chunk.length
+    if (size > limit) throw new Error(`its answer is larger than ${formatBytes(limit)}`)
+    chunks.push(chunk)
+  }
+  const bytes = Buffer.concat(chunks)
+  const isPacked = headers['content-encoding'] === 'gzip'
+  return isPacked ? gunzipSync(bytes, { maxOutputLength: limit }) : bytes
+}

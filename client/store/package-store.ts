@@ -1,0 +1,106 @@
+import { mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import type { Home } from '../../protocol/home.ts'
+import { splitWoolName } from '../../protocol/names.ts'
+import { compareVersions } from '../../protocol/project/constraint.ts'
+import type { Published } from '../../protocol/project/published.ts'
+import { readIfThere } from '../workspaces/project-file.ts'
+import { isIntact, readReceipt } from './receipt.ts'
+
+export type ReleaseId = Pick<Published, 'name' | 'version' | 'namespace' | 'checksum'>
+
+export interface Stored {
+  folder: string
+  release: Published
+}
+
+const OWNER_FILE = '.namespace'
+
+/**
+ * `$WOOL_HOME/packages/<ns>/<name>/<version>/`. The first namespace of a name gets its plain folder,
+ * and any other `<ns>+<id>`. Likewise a second content of one version goes in `<version>+<hash>`.
+ */
+export class PackageStore {
+  private readonly owners = new Map<string, string>()
+  private readonly intact = new Map<string, Stored>()
+
+  constructor(private readonly home: Home) {}
+
+  /** Only if its files are as they were unpacked. */
+  find(id: ReleaseId): Stored | undefined {
+    for (const folder of this.placesFor(id)) {
+      const stored = this.open(folder)
+      if (stored?.release.checksum === id.checksum) return stored
+    }
+    return undefined
+  }
+
+  /** From every namespace of that name, lowest first. */
+  releasesOf(woolName: string): Published[] {
+    const { namespace, name } = splitWoolName(woolName)
+    return foldersIn(this.home.packages, (folder) => folder.split('+')[0] === namespace)
+      .flatMap((folder) => foldersIn(join(folder, name)))
+      .flatMap((folder) => this.open(folder)?.release ?? [])
+      .sort((a, b) => compareVersions(a.version, b.version))
+  }
+
+  /** By their receipts alone. */
+  all(): Stored[] {
+    return foldersIn(this.home.packages)
+      .flatMap((folder) => foldersIn(folder))
+      .flatMap((folder) => foldersIn(folder))
+      .flatMap((folder) => {
+        const release = readReceipt(folder)?.release
+        return release ? [{ folder, release }] : []
+      })
+  }
+
+  /** Where it may be, the usual place first. */
+  placesFor({ name: woolName, version, namespace: id, checksum }: ReleaseId): [string, string] {
+    const { namespace, name } = splitWoolName(woolName)
+    const scope = this.ownerOf(namespace) === id ? namespace : `${namespace}+${id}`
+    const plain = join(this.home.packages, scope, name, version)
+    const hash = Buffer.from(checksum.slice('sha512-'.length), 'base64').toString('hex', 0, 16)
+    return [plain, `${plain}+${hash}`]
+  }
+
+  /** Takes the plain folder of its namespace, if no other has. A rename settles who was first. */
+  claimNamespace({ name, namespace: id }: ReleaseId): void {
+    const { namespace } = splitWoolName(name)
+    if (this.ownerOf(namespace)) return
+    mkdirSync(this.home.packages, { recursive: true })
+    const staged = mkdtempSync(join(this.home.packages, '.staging-'))
+    writeFileSync(join(staged, OWNER_FILE), id, { mode: 0o444 })
+    try {
+      renameSync(staged, join(this.home.packages, namespace))
+    } catch {
+      rmSync(staged, { recursive: true })
+    }
+  }
+
+  private ownerOf(namespace: string): string | undefined {
+    const owner =
+      this.owners.get(namespace) ??
+      readIfThere(join(this.home.packages, namespace, OWNER_FILE))?.toString()
+    if (owner) this.owners.set(namespace, owner)
+    return owner
+  }
+
+  private open(folder: string): Stored | undefined {
+    const receipt = this.intact.has(folder) ? undefined : readReceipt(folder)
+    if (receipt && isIntact(folder, receipt))
+      this.intact.set(folder, { folder, release: receipt.release })
+    return this.intact.get(folder)
+  }
+}
+
+function foldersIn(folder: string, test = (name: string) => !name.startsWith('.')): string[] {
+  try {
+    return readdirSync(folder)
+      .filter(test)
+      .sort()
+      .map((name) => join(folder, name))
+  } catch {
+    return []
+  }
+}

@@ -1,0 +1,145 @@
+import { createHash, randomBytes } from 'node:crypto'
+import {
+  chmodSync,
+  closeSync,
+  createReadStream,
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs'
+import { dirname, join } from 'node:path'
+import { requireMatch } from '../../protocol/archive/match-release.ts'
+import type { FileTaker } from '../../protocol/archive/read-archive.ts'
+import { codeOf, messageOf, WoolError } from '../../protocol/error.ts'
+import { inspectTarball } from '../../protocol/inspect-tarball.ts'
+import type { Published } from '../../protocol/project/published.ts'
+import type { Release } from '../../protocol/records/schema.ts'
+import type { PackageStore } from './package-store.ts'
+import { type FileRow, RECEIPT_FILE, readReceipt, writeReceipt } from './receipt.ts'
+
+/** Writes a tarball, whose hash it has checked, to this file. */
+export type Download = (file: string) => Promise<void>
+
+const STAGING = '.staging-'
+const ABANDONED_MS = 24 * 3_600_000
+const FLAWS = ['BAD_PACKAGE', 'BAD_FILE', 'TOO_LARGE']
+
+/**
+ * Puts a release in the store, whole or not at all. It is made beside its place and renamed into it,
+ * so any number of processes may try at once: the first wins, and the others use its copy.
+ */
+export async function unpack(
+  store: PackageStore,
+  release: Published,
+  record: Release,
+  download: Download,
+): Promise<void> {
+  const subject = `${release.name} ${release.version}`
+  let staged: string | undefined
+  try {
+    store.claimNamespace(release)
+    const parent = dirname(store.placesFor(release)[0])
+    if (!mkdirSync(parent, { recursive: true })) sweep(parent)
+    staged = stagingIn(parent)
+    await download(`${staged}.tgz`)
+    const files: FileRow[] = []
+    const take = writerInto(staged, files, new Set(release.bin.map(([, path]) => path)))
+    const inspected = await inspectTarball(createReadStream(`${staged}.tgz`), take)
+    requireMatch(inspected, record, `@${release.name}`)
+    writeReceipt(staged, { release, files })
+    setFolderModes(staged, 0o555)
+    install(store, release, staged)
+  } catch (error) {
+    if (FLAWS.includes(codeOf(error) ?? '')) {
+      throw new WoolError('BAD_RELEASE', {
+        subject,
+        problem: `${subject} is signed, but wool will not unpack it. ${messageOf(error)}`,
+        next: 'Use another version, and ask its publisher to yank this one.',
+      })
+    }
+    if (error instanceof WoolError) throw error
+    throw new WoolError(codeOf(error) === 'ENOSPC' ? 'DISK_FULL' : 'CANNOT_OPEN_STORE', {
+      subject,
+      problem: `${subject} cannot be put in the store: ${messageOf(error)}.`,
+      next: 'Check that the disk has room and that you may write to $WOOL_HOME, then try again.',
+    })
+  } finally {
+    if (staged) for (const path of [staged, `${staged}.tgz`]) remove(path)
+  }
+}
+
+function writerInto(folder: string, files: FileRow[], bins: Set<string>): FileTaker {
+  return async ({ path, isExecutable }, content) => {
+    if (path.split('/')[0]?.toLowerCase() === RECEIPT_FILE) return
+    const file = join(folder, path)
+    mkdirSync(dirname(file), { recursive: true })
+    const descriptor = openSync(file, 'wx', isExecutable || bins.has(path) ? 0o555 : 0o444)
+    const hash = createHash('sha256')
+    let size = 0
+    try {
+      for await (const piece of content) {
+        writeFileSync(descriptor, piece)
+        hash.update(piece)
+        size += piece.length
+      }
+    } finally {
+      closeSync(descriptor)
+    }
+    files.push([path, size, hash.digest('hex')])
+  }
+}
+
+function install(store: PackageStore, release: Published, staged: string): void {
+  const [plain, spare] = store.placesFor(release)
+  for (let tries = 0; !store.find(release); tries++) {
+    const other = readReceipt(plain)?.release.checksum
+    const place = other && other !== release.checksum ? spare : plain
+    try {
+      renameSync(staged, place)
+      return
+    } catch (error) {
+      if (!existsSync(place) || tries === 3) throw error
+    }
+    // Unless another process has just got there, what is in the way is damaged.
+    const inTheWay = readReceipt(place)?.release.checksum ?? release.checksum
+    if (inTheWay === release.checksum && !store.find(release)) discard(place)
+  }
+}
+
+function discard(folder: string): void {
+  const aside = stagingIn(dirname(folder))
+  try {
+    renameSync(folder, aside)
+  } catch (error) {
+    if (codeOf(error) !== 'ENOENT') throw error
+  }
+  remove(aside)
+}
+
+/** What a process that was killed has left behind. */
+function sweep(parent: string): void {
+  for (const name of readdirSync(parent).filter((one) => one.startsWith(STAGING))) {
+    const stats = lstatSync(join(parent, name), { throwIfNoEntry: false })
+    if (stats && Date.now() - stats.ctimeMs > ABANDONED_MS) remove(join(parent, name))
+  }
+}
+
+function stagingIn(parent: string): string {
+  return join(parent, STAGING + randomBytes(8).toString('hex'))
+}
+
+function remove(path: string): void {
+  if (lstatSync(path, { throwIfNoEntry: false })?.isDirectory()) setFolderModes(path, 0o755)
+  rmSync(path, { recursive: true, force: true })
+}
+
+function setFolderModes(folder: string, mode: number): void {
+  for (const entry of readdirSync(folder, { withFileTypes: true }))
+    if (entry.isDirectory()) setFolderModes(join(folder, entry.name), mode)
+  chmodSync(folder, mode)
+}

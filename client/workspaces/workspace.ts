@@ -1,0 +1,65 @@
+import { type Declared, WORKSPACE_PREFIX } from '../../protocol/project/dependencies.ts'
+import type { Manifest } from '../../protocol/project/manifest.ts'
+import { PEERS, type RegistryEntry } from '../../protocol/project/registries.ts'
+import type { ProjectFile } from './project-file.ts'
+
+/** A folder with a wool.json. The root of a project is one too. */
+export interface Workspace {
+  folder: string
+  /** The names of its folder and of its parents' below the root, as `main/main-core`. */
+  label: string
+  source: ProjectFile
+  manifest: Manifest
+  parent: Workspace | undefined
+  /** What it declares itself. A command changes this copy, and then plans for it. */
+  direct: Map<string, Declared>
+}
+
+export interface Project {
+  root: Workspace
+  /** Parents first. */
+  workspaces: Workspace[]
+  byName: Map<string, Workspace>
+}
+
+type Inherited = 'version' | 'license' | 'nodeVersion' | 'registries' | 'mirrors' | 'registryRules'
+
+/** Itself first, and the root last. */
+export function lineOf(workspace: Workspace): Workspace[] {
+  return [workspace, ...(workspace.parent ? lineOf(workspace.parent) : [])]
+}
+
+export function settingOf<K extends Inherited>(workspace: Workspace, key: K): Manifest[K] {
+  return lineOf(workspace).find(({ manifest }) => manifest[key] !== undefined)?.manifest[key]
+}
+
+export function registriesOf(workspace: Workspace): RegistryEntry[] {
+  return settingOf(workspace, 'registries') ?? [{ registry: PEERS }]
+}
+
+/**
+ * Its own dependencies, and its parents'. A parent's dependency on one of its own members is not
+ * handed down, or they would all depend on each other.
+ */
+export function dependenciesOf({ byName }: Project, workspace: Workspace): Map<string, Declared> {
+  const handedDown = (parent: Workspace): [string, Declared][] =>
+    [...parent.direct].filter(([name]) => {
+      const member = byName.get(name)
+      return !member || !lineOf(member).includes(parent)
+    })
+  return new Map([...lineOf(workspace).slice(1).reverse().flatMap(handedDown), ...workspace.direct])
+}
+
+/** The one that its own code gets. */
+export function ownConstraint({ constraints }: Declared): string {
+  return constraints.at(-1) as string
+}
+
+export function isLink(declared: Declared): boolean {
+  return ownConstraint(declared).startsWith(WORKSPACE_PREFIX)
+}
+
+/** For a sentence. */
+export function titleOf({ label }: Workspace): string {
+  return label ? `your ${label} workspace` : 'your project'
+}

@@ -1,0 +1,90 @@
+import { WoolError } from '../../protocol/error.ts'
+import { type PackageName, splitNpmName } from '../../protocol/names.ts'
+import type { PackageState } from '../../protocol/records/ownership.ts'
+import type { Claim, Release } from '../../protocol/records/schema.ts'
+import type { Gossip } from '../gossip/gossip.ts'
+import type { Ledger } from '../gossip/ledger.ts'
+import type { Peers } from '../network/peers.ts'
+import type { ReleaseFetcher } from './release-fetcher.ts'
+import type { Trust } from './trust.ts'
+
+export interface Package extends PackageState {
+  claim: Claim
+  /** The claim's id. */
+  namespace: string
+}
+
+export interface Sought {
+  version?: string
+  /** The id that a project pins, which need not be the one that the name means on this machine. */
+  namespace?: string
+}
+
+const CATCH_UP_MS = 1000
+/** How long strangers get to say what they hold: briefly if we have some version, else at length. */
+const PATIENCE_MS = { hurried: 700, full: 10_000 }
+
+/** What is known of a wool package, and which of its releases are in reach. */
+export class PackageFinder {
+  constructor(
+    private readonly ledger: Ledger,
+    private readonly trust: Trust,
+    private readonly fetcher: ReleaseFetcher,
+    private readonly peers: Peers,
+    private readonly gossip: Gossip,
+  ) {}
+
+  async look(
+    npmName: string,
+    { version, namespace: pinned }: Sought = {},
+  ): Promise<Package | undefined> {
+    const { namespace, name } = splitNpmName(npmName) as PackageName
+    const id = pinned ?? this.trust.bindingOf(namespace)?.id
+    const claim = id && (await this.ledger.claim(id))
+    if (!id || !claim || claim.name !== namespace) return undefined
+    const state = (await this.ledger.histories.of(id, name)).package(id, name)
+    const found = state.releases.some(
+      (release) => version === undefined || release.version === version,
+    )
+    return found ? { ...state, claim, namespace: id } : undefined
+  }
+
+  /** Gives peers who are just arriving the time to tell us of it. */
+  async find(npmName: string, sought: Sought = {}): Promise<Package> {
+    const { version } = sought
+    const { namespace } = splitNpmName(npmName) as PackageName
+    if (!version && this.trust.bindingOf(namespace)?.reason === 'teammate')
+      await this.gossip.heardFromTeam()
+    const found =
+      (await this.look(npmName, sought)) ??
+      (await this.peers.whileGathering(async () => {
+        await this.gossip.heardFrom(this.peers.list(), CATCH_UP_MS)
+        return this.look(npmName, sought)
+      }))
+    if (found) return found
+    const subject = version ? `${npmName}@${version}` : npmName
+    throw new WoolError('NOT_FOUND', {
+      subject,
+      problem: `@${namespace} is a wool namespace here, and no release of ${subject} has been heard of.`,
+      next: 'Check the name, and that a peer who has it is connected:',
+      command: 'wool peers',
+    })
+  }
+
+  /** Those whose tarballs can be had. Undefined if there are some releases, and none can. */
+  available(releases: Release[], claim: Claim): Promise<Release[] | undefined> {
+    return this.peers.whileGathering(() => this.availableNow(releases, claim))
+  }
+
+  private async availableNow(releases: Release[], claim: Claim): Promise<Release[] | undefined> {
+    const held = await Promise.all(releases.map((release) => this.fetcher.isHeld(release)))
+    // The client may want the very one that only a latecomer holds.
+    if (held.includes(false)) await this.peers.arrivals()
+    const patience = held.includes(true) ? PATIENCE_MS.hurried : PATIENCE_MS.full
+    const reachable = await Promise.all(
+      releases.map((release, i) => held[i] || this.fetcher.isAvailable(release, claim, patience)),
+    )
+    const available = releases.filter((_, i) => reachable[i])
+    return available.length > 0 || releases.length === 0 ? available : undefined
+  }
+}

@@ -1,0 +1,159 @@
+/** `wool.json`, format 1. docs/projects.md describes each field. */
+import { posix } from 'node:path'
+import { newerFormat } from '../error.ts'
+import type { Source } from '../lockfiles/source.ts'
+import { isNamespaceName, isWoolName } from '../names.ts'
+import { isExactVersion } from './constraint.ts'
+import {
+  type Dependencies,
+  readConstraint,
+  readDependencies,
+  readRegistry,
+} from './dependencies.ts'
+import { JsonField } from './json-field.ts'
+import { requireMerged } from './merge-markers.ts'
+import { type Permissions, readPermissions } from './permissions.ts'
+import { NPM, PEERS, parseRegistry, type RegistryEntry, type RegistryRules } from './registries.ts'
+
+export const MANIFEST_FILE = 'wool.json'
+const FORMAT = 1
+
+/** A shell command, a program with its arguments, or a group of tasks. */
+export type Task = string | string[] | Map<string, Task>
+
+export interface Manifest {
+  name?: string
+  version?: string
+  description?: string
+  license?: string
+  keywords?: string[]
+  /** Paths are below the manifest's folder, with no `./`. */
+  entry?: string
+  bin?: Map<string, string>
+  private?: boolean
+  nodeVersion?: string
+  registries?: RegistryEntry[]
+  mirrors?: Map<string, string[]>
+  dependencies?: Dependencies
+  /** As fields, since only the disk can tell whether one is wrong. */
+  workspaces?: JsonField[]
+  tasks?: Map<string, Task>
+  permissions?: Permissions
+  registryRules?: Partial<RegistryRules>
+}
+
+const READERS: { [K in keyof Required<Manifest>]: (field: JsonField) => Manifest[K] } = {
+  name: readName,
+  version: (field) =>
+    field.text('a version', '"1.0.0"', (text) => (isExactVersion(text) ? text : undefined)),
+  description: (field) => field.text('text', '"Greets people"'),
+  license: (field) => field.text('text', '"MIT"'),
+  keywords: (field) => field.items('["greeting"]').map((item) => item.text('text', '"greeting"')),
+  entry: readPath,
+  bin: readBins,
+  private: (field) => field.boolean(),
+  nodeVersion: readConstraint,
+  registries: (field) => field.items('["peers", "https://registry.example"]').map(readEntry),
+  mirrors: readMirrors,
+  dependencies: readDependencies,
+  workspaces: (field) => field.items('["packages/one", "tools/*"]'),
+  tasks: readTasks,
+  permissions: readPermissions,
+  registryRules: readRules,
+}
+const KEYS = Object.keys(READERS) as (keyof Manifest)[]
+
+/** Fields that wool does not know are left to other tools, unless they look like a slip. */
+export function parseManifest(source: Source): Manifest {
+  requireMerged(source, 'Finish the merge, and then run `wool install`.')
+  const root = JsonField.parse(source)
+  const example = '{"name": "acme/greet", "version": "1.0.0"}'
+  const format = root.members(example).get('format')
+  if (format && format.type !== 'number') format.failAsNot('a number', '1')
+  if (Number(format?.value) > FORMAT) throw newerFormat(source.file, Number(format?.value), FORMAT)
+  const { scripts, ...fields } = root.fields([...KEYS, 'scripts'], example, true)
+  const manifest: Manifest = Object.fromEntries(
+    KEYS.flatMap((key) => (fields[key] ? [[key, READERS[key](fields[key])]] : [])),
+  )
+  if (scripts) manifest.tasks = new Map([...readTasks(scripts), ...(manifest.tasks ?? [])])
+  return manifest
+}
+
+function readName(field: JsonField): string {
+  const likely = String(field.value).toLowerCase().replace(/^@/, '')
+  return field.text(
+    'namespace/name, in lower-case letters, digits, ".", "_" and "-"',
+    JSON.stringify([likely, `acme/${likely}`].find(isWoolName) ?? 'acme/greet'),
+    (text) => (isWoolName(text) ? text : undefined),
+  )
+}
+
+function readPath(field: JsonField): string {
+  return field.text('the path of a file inside the package', '"src/index.ts"', (text) => {
+    const path = posix.normalize(text.replaceAll('\\', '/'))
+    return /^(?:\.\.?(?:\/|$)|\/|[a-z]:)|\/$/i.test(path) ? undefined : path
+  })
+}
+
+function readBins(field: JsonField): Map<string, string> {
+  const members = [...field.members('{"greet": "bin/greet.sh"}')]
+  for (const [command, member] of members) {
+    if (!isCommandName(command))
+      member.fail('cannot be the name of a command', 'Use letters, digits, ".", "_" and "-".')
+  }
+  return new Map(members.map(([command, member]) => [command, readPath(member)]))
+}
+
+export const isCommandName = (text: string): boolean => /^\w[\w.+-]{0,127}$/.test(text)
+
+function readEntry(field: JsonField): RegistryEntry {
+  if (field.type !== 'object') return { registry: readRegistry(field) }
+  const example = '{"namespace": "acme", "registry": "https://registry.example"}'
+  const { namespace, registry } = field.fields(['namespace', 'registry'], example)
+  if (!namespace || !registry)
+    field.fail('needs both "namespace" and "registry"', `Write it like this: ${example}`)
+  if (registry.value === NPM)
+    registry.fail('is npm, which has no wool namespaces', 'List "npm" on its own.')
+  return {
+    namespace: namespace.text('a namespace', '"acme"', (t) => (isNamespaceName(t) ? t : undefined)),
+    registry: readRegistry(registry),
+  }
+}
+
+function readMirrors(field: JsonField): Map<string, string[]> {
+  const example = '{"https://registry.example": ["https://mirror.example"]}'
+  const read = (item: JsonField): string =>
+    item.value === NPM ? item.failAsNot('a wool registry', `"${PEERS}"`) : readRegistry(item)
+  return new Map(
+    [...field.members(example)].map(([key, mirrors]) => [
+      parseRegistry(key) ??
+        mirrors.fail('does not name a registry', `Write it like this: ${example}`),
+      mirrors.items('["https://mirror.example"]').map(read),
+    ]),
+  )
+}
+
+function readTasks(field: JsonField): Map<string, Task> {
+  const read = (task: JsonField): Task => {
+    if (task.type === 'object') return readTasks(task)
+    if (task.type !== 'array') return task.text('a command', '"wool make ."')
+    return task.items('').map((word) => word.text('text', '"make"'))
+  }
+  const members = field.members('{"build": "wool make ."}')
+  return new Map([...members].map(([name, task]) => [name, read(task)]))
+}
+
+function readRules(field: JsonField): Partial<RegistryRules> {
+  const known = ['rejectConflicts', 'rejectRegistries'] as const
+  const { rejectConflicts, rejectRegistries } = field.fields(
+    known,
+    '{"rejectRegistries": []}',
+    true,
+  )
+  return {
+    ...(rejectConflicts && { rejectConflicts: rejectConflicts.boolean() }),
+    ...(rejectRegistries && {
+      rejectRegistries: rejectRegistries.items('["npm"]').map(readRegistry),
+    }),
+  }
+}
