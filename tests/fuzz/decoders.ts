@@ -34,6 +34,11 @@ import { isObject } from '../../protocol/packument/document.ts'
 import { likelyFor, likelyNeeding } from '../../protocol/packument/guess.ts'
 import { PackumentLines } from '../../protocol/packument/lines.ts'
 import { needsOf } from '../../protocol/packument/needs.ts'
+import { intersection, parseConstraint } from '../../protocol/project/constraint.ts'
+import { listingOf } from '../../protocol/project/listing.ts'
+import { mergeLock } from '../../protocol/project/lock.ts'
+import { parseManifest } from '../../protocol/project/manifest.ts'
+import { decodeIndex, verifyIndex } from '../../protocol/project/package-index.ts'
 import { decodeRecord } from '../../protocol/records/codec.ts'
 import { verifySignatures } from '../../protocol/records/signatures.ts'
 import { encodeSecret } from '../../protocol/secret-code.ts'
@@ -60,6 +65,14 @@ const text = (decode) => (bytes) => decode(bytes.toString())
 const body = (decode) => (bytes) => decode(parseBody(bytes), sample.PACKUMENT)
 const json = (...values) => values.map((value) => JSON.stringify(value))
 const rows = (table, make) => Object.entries(table).map(([name, value]) => make(name, value))
+
+const source = (parse) => (bytes) => parse({ file: 'a', text: bytes.toString() })
+
+function index(bytes) {
+  const decoded = decodeIndex(bytes, 'acme/a')
+  verifyIndex(decoded)
+  return listingOf('acme/a', 'peers', decoded)
+}
 
 export const DECODERS = [
   row('a record', sample.RECORDS, (b) => verifySignatures(decodeRecord(b)), [
@@ -115,6 +128,15 @@ export const DECODERS = [
     'BAD_PACKUMENT',
   ]),
   row('JSON text', sample.JSON_TEXTS, (b) => parseJsonFile(b, 'a'), FILE),
+  row('a wool.json', json(sample.WOOL_JSON), source(parseManifest), FILE),
+  row('a wool.lock', json(sample.WOOL_LOCK), source(mergeLock), FILE),
+  row(
+    'a constraint',
+    ['1.0.0 <= v < 2.0.0', '^1.2.3-a.1 || 3.x'],
+    text((t) => intersection([parseConstraint(t) ?? '*', '^1'])),
+    [],
+  ),
+  row('an index', json(sample.INDEX), index, ['BAD_RECORD', 'NEWER_FORMAT']),
   row('a package.json', json(sample.MANIFEST), manifest, PACKAGE),
   row(
     'a state file',

@@ -231,3 +231,31 @@ export const RARE = {
   "a client's yaml file": ['a: *b', DEEP_YAML],
   'the lockfile pnpm-9.yaml': [`lockfileVersion: 9\n${DEEP_YAML}`],
 }
+
+export const INDEX = {
+  format: 1,
+  name: 'acme/a',
+  namespace: ID,
+  records: RECORDS.slice(0, 4).map((bytes) => JSON.parse(bytes)),
+  unreachable: ['1.0.0'],
+}
+export const WOOL_JSON = {
+  name: 'acme/a',
+  version: '1.0.0',
+  entry: './index.ts',
+  nodeVersion: '20.0.0 <= v < 25.0.0',
+  registries: ['peers', { namespace: 'b', registry: 'registry.example' }],
+  mirrors: { 'registry.example': ['https://mirror.example/a'] },
+  dependencies: {
+    direct: { 'b/c': { constraint: '^1.0.0', permissions: { read: true, net: ['a'] } } },
+    indirect: { 'b/d': ['^1.0.0', '~2.0.0'] },
+  },
+  workspaces: ['a/*'],
+  tasks: { build: { make: ['wool', 'make'] } },
+  bin: { a: 'a.sh' },
+  registryRules: { rejectRegistries: ['npm'] },
+}
+export const WOOL_LOCK = {
+  'b/c': [{ version: '1.0.0', namespace: ID, checksum: `sha512-${'a'.repeat(86)}==` }],
+  d: { version: '1.0.0', registry: 'npm', namespace: null, tree: { 'node_modules/d': {} } },
+}

@@ -3,6 +3,7 @@ import { rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { onTestFinished, TestRunner } from 'vitest'
+import { run } from './run.js'
 
 const forFile = []
 
@@ -24,6 +25,8 @@ export async function tearDownFile() {
 
 export function temporaryFolder() {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), 'wool-test-')))
-  onTeardown(() => rm(folder, { recursive: true, force: true, maxRetries: 3 }))
+  const remove = () => rm(folder, { recursive: true, force: true, maxRetries: 3 })
+  // The folders of the package store are read-only, which stops anyone but root.
+  onTeardown(() => remove().catch(() => run(['chmod', '-R', 'u+w', folder]).then(remove)))
   return folder
 }
