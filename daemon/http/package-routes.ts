@@ -48,6 +48,7 @@ function readPackument(
     }
     const answer = (): Promise<Document> => source.packument(name, { form, origin, withdrawnToo })
     const isLed = source instanceof Mirror && !isStranger && lookAhead.helps(headers)
+    if (isLed) lookAhead.checkCompanions(source, name, headers)
     const document = await (isLed ? lookAhead.around(source, name, answer) : answer())
     return sendDocument(response, document, form === 'full' ? JSON_TYPE : ABBREVIATED_TYPE)
   })

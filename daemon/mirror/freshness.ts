@@ -2,6 +2,7 @@ import { LRUCache } from 'lru-cache'
 import { codeOf } from '../../protocol/error.ts'
 import { within } from '../async/within.ts'
 import type { PackumentRow } from '../store/rows.ts'
+import { Companions } from './companions.ts'
 import { LaterChecks } from './later-checks.ts'
 import type { MirrorStore } from './mirror-store.ts'
 import type { PackumentFetcher } from './packument-fetcher.ts'
@@ -18,6 +19,8 @@ const JUST_CHECKED_MS = 500
 /** A dependency's packument is checked after the install, once it is this old. */
 const DEPENDENCY_AGE_MS = 10_000
 const EXPECTED_MS = 60_000
+/** How long a check at the start of an install stands for the rest of it. */
+const AHEAD_MS = 10_000
 /** Together these keep an upstream that drops every packet from costing a second. */
 const SILENCE_MS = 200
 const PROBE_PATIENCE_MS = 500
@@ -38,6 +41,9 @@ const ATTEMPTS = 5
 export class Freshness {
   /** Names that a client is likely to ask for next, and how recent a copy each needs. */
   private readonly expected = new LRUCache<string, number>({ max: 16_384, ttl: EXPECTED_MS })
+  /** Likewise for names that the user is likely to have given, which are being checked already. */
+  private readonly ahead = new LRUCache<string, number>({ max: 4096, ttl: AHEAD_MS })
+  private readonly companions = new Companions()
   /** The revisions whose needs are in `expected`. */
   private readonly noted = new LRUCache<string, true>({ max: 4096, ttl: EXPECTED_MS / 2 })
   private readonly later = new LaterChecks(async (name) => {
@@ -88,19 +94,32 @@ export class Freshness {
     return (await within(asking, SLOW_MS)) ?? { row, online: true }
   }
 
-  served({ full, dependsOn, peers = [], publishedAt }: PackumentRow): void {
+  /** npm asks for one direct dependency at a time, so all that came with this one before are checked now. */
+  checkCompanions(name: string, mayAsk: (name: string) => boolean): void {
+    if (this.ahead.has(name) || this.expected.has(name) || this.health.isDown) return
+    const needed = Date.now() - JUST_CHECKED_MS
+    for (const companion of this.companions.of(name).filter(mayAsk)) {
+      this.ahead.set(companion, needed)
+      void this.checkUnless(companion, needed)
+    }
+  }
+
+  served({ name: own, full, dependsOn, peers = [], publishedAt }: PackumentRow): void {
     if (this.noted.has(full.sha512)) return
     this.noted.set(full.sha512, true)
+    if (!this.expected.has(own)) this.companions.add(own)
     for (const name of dependsOn) {
       this.expected.set(name, Math.max(publishedAt, this.expected.get(name) ?? 0))
     }
-    for (const name of peers) if (!this.expected.has(name)) void this.checkAhead(name)
+    for (const name of peers) if (!this.expected.has(name)) this.checkPeer(name)
   }
 
   /** Every client has gone, so the next request is the start of another install. */
   reset(): void {
     this.expected.clear()
     this.noted.clear()
+    this.ahead.clear()
+    this.companions.installEnded()
     this.later.start()
   }
 
@@ -113,20 +132,26 @@ export class Freshness {
     if (gated && !this.hasCredentials) return true
     const age = Date.now() - checkedAt
     if (age >= 0 && age < JUST_CHECKED_MS) return false
-    const needed = this.expected.get(name)
+    const needed = this.expected.get(name) ?? this.ahead.get(name)
     return needed === undefined || needed > checkedAt
   }
 
   private keepFresh(row: PackumentRow): void {
     const age = Date.now() - row.checkedAt
-    if (age <= JUST_CHECKED_MS / 2) return
+    if (age <= JUST_CHECKED_MS / 2 || this.ahead.has(row.name)) return
     if (!this.expected.has(row.name)) void this.checkUnwaited(row)
     else if (age > DEPENDENCY_AGE_MS) this.later.add(row.name)
   }
 
-  private async checkAhead(name: string): Promise<void> {
-    const needed = Date.now() - JUST_CHECKED_MS
+  private checkPeer(name: string): void {
+    const needed = this.ahead.get(name) ?? Date.now() - JUST_CHECKED_MS
     this.expected.set(name, needed)
+    this.companions.add(name)
+    void this.checkUnless(name, needed)
+  }
+
+  /** Unless it is not held, or has been checked since `needed`. */
+  private async checkUnless(name: string, needed: number): Promise<void> {
     const row = await this.held.packument(name)
     if (row && row.checkedAt < needed) await this.checkUnwaited(row)
   }

@@ -47,10 +47,10 @@ export class Mirror implements PackageSource {
   readonly held: MirrorStore
   readonly keys: SigningKeys
   readonly lender: Lender
+  readonly freshness: Freshness
   private readonly lastResort: LastResort
   private readonly packuments: PackumentFetcher
   private readonly tarballs: TarballFetcher
-  private readonly freshness: Freshness
   private readonly availability: Availability
   private readonly views: PackumentViews
 

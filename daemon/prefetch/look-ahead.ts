@@ -30,6 +30,12 @@ export class LookAhead {
     return !PARALLEL_CLIENTS.test(agent) && !NO_WALKING.includes(String(command))
   }
 
+  /** For a name in an `npm install`, which is the only client to wait for each check in turn. */
+  checkCompanions(mirror: Mirror, name: string, headers: IncomingHttpHeaders): void {
+    if (headers['npm-command'] !== 'install') return
+    mirror.freshness.checkCompanions(name, (other) => this.sources.sourceOf(other) === mirror)
+  }
+
   /** Runs `answer`, which gives a client this packument. Only a miss starts a walk. */
   async around<T>(mirror: Mirror, name: string, answer: () => Promise<T>): Promise<T> {
     this.timer?.refresh()

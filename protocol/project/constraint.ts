@@ -93,6 +93,8 @@ function rangeOf(constraint: string): Range | undefined {
 
 function readRange(constraint: string): Range | undefined {
   if (constraint.trim() === '' || constraint.length > MOST_CHARACTERS) return undefined
+  // npm would read the `<= x` of `1.0.0 <= x < 2.0.0` as a wildcard, and the whole as 1.0.0.
+  if (/[<>]=?\s*[xX*]/.test(constraint)) return undefined
   try {
     return new Range(npmRangeOf(constraint))
   } catch {

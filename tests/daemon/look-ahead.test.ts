@@ -1,5 +1,7 @@
+import { Agent } from 'node:http'
 import { expect, test } from 'vitest'
 import { Walk } from '../../daemon/prefetch/walk.ts'
+import { http } from '../support/http.ts'
 import { startMachine } from '../support/machine.ts'
 import { startUpstream } from '../support/upstream.ts'
 
@@ -36,6 +38,24 @@ test('fetches what an install will ask for, and keeps no client behind a guess',
   expect((await machine.get('/urgent', NPM)).status).toBe(200)
   expect(asked()).not.toContain(stuck.at(-1))
   expect(upstream.requestsFor(/acme|local|later|unwanted/)).toEqual([])
+})
+
+test('checks at once all that an earlier npm install named, unless its scope has since become ours', async () => {
+  const names = ['one', 'two', '@acme/three']
+  const upstream = await startUpstream(...names.map((name) => pkg(name)))
+  const machine = await startMachine({ upstream })
+  const agent = new Agent({ keepAlive: true })
+  for (const name of names) await http(machine.url, `/${name}`, { agent, headers: NPM })
+  agent.destroy()
+  await machine.json('namespace', 'create', 'acme')
+  upstream.publish(pkg('two', {}, '2.0.0'))
+  upstream.requests.length = 0
+
+  await expect
+    .poll(() => machine.get('/one', NPM).then(() => upstream.requestsFor(/two/)))
+    .toHaveLength(1)
+  expect(upstream.requestsFor(/acme/)).toEqual([])
+  expect(await machine.versions('two')).toEqual(['1.0.0', '2.0.0'])
 })
 
 test.each([

@@ -100,7 +100,7 @@ test('bash completes commands, those under them, and flags', async () => {
   const machine = new Machine()
   const script = await machine.succeed([...machine.bin, 'completions', 'bash'])
   const complete = async (...words) => {
-    const ask = 'COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _wool; printf "%s " "${COMPREPLY[@]}"'
+    const ask = `COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _wool; echo "\${COMPREPLY[*]}"`
     return (await succeed(['bash', '-c', `${script}\n${ask}`, 'bash', 'wool', ...words])).trim()
   }
   expect(await complete('out')).toBe('outdated')
