@@ -18,6 +18,7 @@ export interface Home {
   global: string
   bin: string
   locks: string
+  settled: string
   lock: string
   presence: string
   log: string
@@ -42,6 +43,7 @@ export function homeAt(root: string): Home {
     global: join(root, 'global'),
     bin: join(root, '.bin'),
     locks: join(root, 'locks'),
+    settled: join(root, 'settled'),
     lock: join(root, 'daemon.lock'),
     presence: join(root, 'daemon.json'),
     log: join(root, 'logs', 'daemon.log'),

@@ -31,7 +31,7 @@ export function differencesOf(
   npmSizes: Map<string, number>,
 ): Differences {
   const sizes = new Map(
-    [...graph.releases().keys()].map((one) => [`${one.name} ${one.version}`, one.size]),
+    [...graph.releases.keys()].map((one) => [`${one.name} ${one.version}`, one.size]),
   )
   const direct = new Set(
     graph.project.workspaces.flatMap((workspace) => [...workspace.direct.keys()]),

@@ -5,7 +5,7 @@ import type { Release } from '../../protocol/records/schema.ts'
 import { withProgress } from '../report/progress.ts'
 import type { Offers } from '../resolve/offers.ts'
 import type { Supply } from '../resolve/supply.ts'
-import { unpack } from '../store/unpack.ts'
+import { type Download, unpack } from '../store/unpack.ts'
 
 const AT_ONCE = 12
 
@@ -22,7 +22,7 @@ export async function fetchReleases(
   const fetch = async (release: Published): Promise<void> => {
     if (failures.length > 0) return
     const record = offers.of(release.name)?.listing?.records.get(release.checksum) as Release
-    const download = (file: string): Promise<void> =>
+    const download: Download = (file) =>
       registries.download(release, file, (count) => {
         bytes = Math.min(total, bytes + count)
       })

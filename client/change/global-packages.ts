@@ -21,7 +21,7 @@ import { loadProject } from '../workspaces/load-project.ts'
 import { readProjectFile } from '../workspaces/project-file.ts'
 import { readLock } from '../workspaces/read-lock.ts'
 import { takeTurn } from './open-project.ts'
-import { knownName, type PackageSpec } from './package-spec.ts'
+import { knownName, parsePackageSpec, parseRegistryFlag } from './package-spec.ts'
 import { type ChangeFlags, planChange } from './plan-change.ts'
 
 export interface GlobalFlags extends ChangeFlags {
@@ -31,10 +31,11 @@ export interface GlobalFlags extends ChangeFlags {
 
 export async function planGlobalInstall(
   context: Context,
-  spec: PackageSpec,
+  typed: string,
   flags: GlobalFlags,
 ): Promise<Plan> {
   const { home } = context
+  const [spec, registry] = [parsePackageSpec(typed), parseRegistryFlag(flags.registry)]
   const name = spec.name.replace(/^@/, '')
   if (!isWoolName(name)) {
     throw new WoolError('WRONG_USAGE', {
@@ -48,10 +49,9 @@ export async function planGlobalInstall(
   const source = readProjectFile(join(home.global, name, MANIFEST_FILE))
   const project = loadProject({ ...source, text: source.text || '{}\n' })
   const { direct } = project.root
-  const registry = flags.registry && { registry: flags.registry }
   direct.set(name, {
     ...direct.get(name),
-    ...registry,
+    ...(registry && { registry }),
     constraints: [spec.constraint ?? ANY_VERSION],
   })
   const asked = new Set([name])
@@ -64,7 +64,7 @@ export async function planGlobalInstall(
     isWritten: true,
     flags,
   })
-  const release = change.graph.edges()[0]?.release as Published
+  const release = change.graph.edges[0]?.release as Published
   const bins = new Map(release.bin.filter(([command]) => isCommandName(command)))
   for (const command of bins.keys()) requireFree(home, command, name)
   const data = { ...change.data, name, version: release.version, bins: [...bins.keys()] }

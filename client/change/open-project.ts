@@ -5,13 +5,16 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { tryLock } from 'fs-native-extensions'
 import type { Context } from '../command.ts'
 import { type Located, locateProject } from '../workspaces/load-project.ts'
+import { isUnchanged } from '../workspaces/project-file.ts'
 
 const POLL_MS = 50
 
 /** The project that the current folder is in, which no other command changes until this one ends. */
 export async function openProject(context: Context): Promise<Located> {
-  await takeTurn(context, locateProject().project.root.folder)
-  return locateProject()
+  const located = locateProject()
+  const { root, workspaces } = located.project
+  await takeTurn(context, root.folder)
+  return workspaces.every(({ source }) => isUnchanged(source)) ? located : locateProject()
 }
 
 /** The system drops the lock however its holder dies. */

@@ -5,7 +5,7 @@ import type { Context, Plan } from '../command.ts'
 import { NodeModules } from '../npm/node-modules.ts'
 import { resolveNpm } from '../npm/resolve-npm.ts'
 import { confirmOrdinary } from '../prompts.ts'
-import { describeDone, describePlan, notesOn } from '../report/change.ts'
+import { describeDone, describePlan, notesOn, type Summary } from '../report/change.ts'
 import { withProgress } from '../report/progress.ts'
 import { type Graph, isDirect } from '../resolve/graph.ts'
 import { requireNodeOf } from '../resolve/node-version.ts'
@@ -34,6 +34,7 @@ export interface Intent extends Goal {
 export interface Change extends Plan {
   graph: Graph
   supply: Supply
+  summary: Summary
 }
 
 /**
@@ -50,13 +51,13 @@ export async function planChange(
   if (!intent.anyNode) requireNodeOf(project)
   const supply = new Supply(context, project.workspaces, flags)
   const resolved = await resolveAsking(supply, project, onDisk.lock, intent)
-  const { graph, resolver } = resolved
+  const { resolver } = resolved
   const npm = await withProgress(
     context,
-    resolveNpm(supply, graph, onDisk, intent),
+    resolveNpm(supply, resolved.graph, onDisk, intent),
     async () => 'Asking npm…',
   )
-  narrowAsked(graph, npm.entries, intent)
+  const graph = narrowAsked(resolved.graph, npm.entries, intent)
 
   const lock = lockOf(graph, npm.entries)
   const questions = questionsOf({
@@ -71,7 +72,7 @@ export async function planChange(
   const edits = frozen
     ? []
     : [...manifestEdits(graph, { lock, granted, keepsFlat: isWritten }), ...lockEdit(lock, onDisk)]
-  const missing = [...graph.releases().keys()].filter((release) => !supply.store.find(release))
+  const missing = [...graph.releases.keys()].filter((release) => !supply.store.find(release))
   const mayRunScripts = [...npm.entries.keys()].filter((name) =>
     allowanceOf(project, name, 'allowScripts'),
   )
@@ -91,6 +92,7 @@ export async function planChange(
   return {
     graph,
     supply,
+    summary,
     data: { ...summary, questions: open },
     text: describePlan(summary, intent, open),
     async apply() {
@@ -114,11 +116,13 @@ export async function planChange(
 }
 
 /** What was asked for with no constraint gets the one that fits the version found. */
-function narrowAsked(graph: Graph, npm: Map<string, Locked>, { asked }: Goal): void {
-  for (const { from, name, constraint, release } of graph.edges().filter(isDirect)) {
+function narrowAsked(graph: Graph, npm: Map<string, Locked>, { asked }: Goal): Graph {
+  if (!asked) return graph
+  for (const { from, name, constraint, release } of graph.edges.filter(isDirect)) {
     const version = (release ?? npm.get(name))?.version
     const wasAny = from.manifest.dependencies?.direct.get(name)?.constraints.at(-1) === ANY_VERSION
-    if (!version || constraint !== ANY_VERSION || !asked?.has(name) || wasAny) continue
+    if (!version || constraint !== ANY_VERSION || !asked.has(name) || wasAny) continue
     from.direct.set(name, { ...from.direct.get(name), constraints: [constraintAround(version)] })
   }
+  return graph.of(graph.project.workspaces)
 }

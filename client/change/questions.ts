@@ -47,7 +47,7 @@ export function questionsOf({
 }: Circumstances): Question[] {
   const isNew = ({ name, version }: Published): boolean =>
     !before.get(name)?.some((one) => one.version === version)
-  const releases = [...graph.releases().keys()]
+  const releases = [...graph.releases.keys()]
   const unknown = groupBy(releases, ({ name }) =>
     pins.isUnconfirmed(name) ? splitWoolName(name).namespace : undefined,
   )
@@ -160,7 +160,7 @@ function npmPackages(graph: Graph, before: Lock, answers: Answers): Question[] {
         one.manifest.dependencies?.direct.has(name) &&
         registriesOf(one).some(({ registry }) => registry === NPM),
     )
-  const names = [...graph.npmPackages().keys()].filter(
+  const names = [...graph.npmPackages.keys()].filter(
     (name) => !before.has(name) && !isWritten(name),
   )
   if (names.length === 0) return []

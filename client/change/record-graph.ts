@@ -15,7 +15,7 @@ const constraintOf = (edges: Edge[]): string => intersection(edges.map((edge) =>
 
 export function lockOf(graph: Graph, npm: Map<string, Locked>): Lock {
   const lock: Lock = new Map()
-  for (const [release, edges] of graph.releases()) {
+  for (const [release, edges] of graph.releases) {
     const { name, version, registry, checksum, namespace, owner } = release
     const entry = { version, constraint: constraintOf(edges), registry, checksum, namespace }
     lock.set(name, [
@@ -23,7 +23,7 @@ export function lockOf(graph: Graph, npm: Map<string, Locked>): Lock {
       owner.id === namespace ? entry : { ...entry, owner: owner.id },
     ])
   }
-  for (const [name, edges] of graph.npmPackages()) {
+  for (const [name, edges] of graph.npmPackages) {
     const { version, checksum, tree } = npm.get(name) as Locked
     lock.set(name, [
       { version, constraint: constraintOf(edges), registry: NPM, checksum, namespace: null, tree },
@@ -81,7 +81,7 @@ export function manifestEdits(graph: Graph, recording: Recording): FileEdit[] {
 function needingNpmListed(graph: Graph): Set<Workspace> {
   const users = graph.project.workspaces.filter(
     (workspace) =>
-      graph.npmPackages([workspace]).size > 0 &&
+      graph.of([workspace]).npmPackages.size > 0 &&
       !registriesOf(workspace).some(({ registry }) => registry === NPM),
   )
   const deciding = (workspace: Workspace): Workspace =>
@@ -92,7 +92,7 @@ function needingNpmListed(graph: Graph): Set<Workspace> {
 function sectionsOf(graph: Graph, workspace: Workspace, { lock, granted }: Recording): Sections {
   const before = workspace.manifest.dependencies
   const sections: Sections = { direct: new Map(), indirect: new Map() }
-  const locked = graph.edges([workspace]).filter(({ name }) => lock.has(name))
+  const locked = graph.of([workspace]).edges.filter(({ name }) => lock.has(name))
   const byName = groupBy(locked, ({ name }) => name)
   for (const name of [...new Set([...workspace.direct.keys(), ...byName.keys()])].sort()) {
     const own = workspace.direct.get(name)

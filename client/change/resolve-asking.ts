@@ -47,10 +47,8 @@ export async function resolveAsking(
 }
 
 function requireAllUsed(lock: Lock, { graph }: Resolution): void {
-  const used = new Set(
-    [...graph.releases().keys()].map(({ name, version }) => `${name} ${version}`),
-  )
-  const npm = graph.npmPackages()
+  const used = new Set([...graph.releases.keys()].map(({ name, version }) => `${name} ${version}`))
+  const npm = graph.npmPackages
   for (const [name, entries] of lock) {
     const spare = entries.find(
       ({ version }) => !(isWoolName(name) ? used.has(`${name} ${version}`) : npm.has(name)),

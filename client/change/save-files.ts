@@ -2,7 +2,7 @@ import { mkdirSync, rmSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { messageOf, WoolError } from '../../protocol/error.ts'
 import { encodeLike } from '../../protocol/json-text.ts'
-import { type ProjectFile, readIfThere } from '../workspaces/project-file.ts'
+import { isUnchanged, type ProjectFile } from '../workspaces/project-file.ts'
 
 export interface FileEdit {
   source: ProjectFile
@@ -13,8 +13,7 @@ export interface FileEdit {
 export async function saveFiles(edits: FileEdit[], last?: () => void): Promise<void> {
   const { sync: write } = (await import('write-file-atomic')).default
   for (const { source } of edits) {
-    const now = readIfThere(source.file)
-    if (now && source.bytes ? now.equals(source.bytes) : now === source.bytes) continue
+    if (isUnchanged(source)) continue
     throw new WoolError('CHANGED_MEANWHILE', {
       subject: source.file,
       problem: `${source.file} was changed while wool was at work.`,

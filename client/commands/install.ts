@@ -1,36 +1,23 @@
 import { WoolError } from '../../protocol/error.ts'
-import type { GlobalFlags } from '../change/global-packages.ts'
-import { openProject } from '../change/open-project.ts'
-import { parsePackageSpec, parseRegistryFlag } from '../change/package-spec.ts'
-import { planChange } from '../change/plan-change.ts'
+import type { InstallFlags } from '../change/plan-install.ts'
 import type { Run } from '../command.ts'
-import { readLock } from '../workspaces/read-lock.ts'
+import { Settled } from '../store/settled.ts'
+import { locateProject } from '../workspaces/load-project.ts'
 
-export const run: Run<GlobalFlags & { frozen?: boolean }> = async (
+export const run: Run<InstallFlags & { registry?: string }> = async (
   context,
   { args: [typed], options },
 ) => {
-  const { frozen, fresh, registry } = options
+  const { frozen = false, fresh, registry } = options
   if (typed ? frozen : registry || (frozen && fresh)) {
     throw new WoolError('WRONG_USAGE', {
       problem:
         "--frozen is for a project's lock and goes with no --fresh, and --registry is for a global package.",
     })
   }
-  if (typed) {
-    const { planGlobalInstall } = await import('../change/global-packages.ts')
-    return planGlobalInstall(context, parsePackageSpec(typed), {
-      ...options,
-      registry: parseRegistryFlag(registry),
-    })
-  }
-  const { project } = await openProject(context)
-  return planChange(context, project, readLock(project, !frozen), {
-    purpose: 'match wool.json',
-    frozen,
-    fresh,
-    renewed: fresh ? 'all' : undefined,
-    isWritten: true,
-    flags: options,
-  })
+  if (typed)
+    return (await import('../change/global-packages.ts')).planGlobalInstall(context, typed, options)
+  const asBefore =
+    !fresh && !context.dryRun && new Settled(context, locateProject().project, frozen).recall()
+  return asBefore || (await import('../change/plan-install.ts')).planInstall(context, options)
 }

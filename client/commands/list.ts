@@ -22,7 +22,10 @@ export const run: Run<NetworkFlags & { global?: boolean; workspace?: string }> =
   const members = project.workspaces
     .filter((workspace) => lineOf(workspace).includes(chosen))
     .map((workspace) => ({ ...workspace, direct: dependenciesOf(project, workspace) }))
-  const groups = groupBy(graph.edges(members), ({ name, release }) => `${name} ${release?.version}`)
+  const groups = groupBy(
+    graph.of(members).edges,
+    ({ name, release }) => `${name} ${release?.version}`,
+  )
   const rows = [...groups.values()].map((edges) => {
     const { name, release, constraint } = edges[0] as Edge
     const member = project.byName.get(name)

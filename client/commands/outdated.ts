@@ -10,6 +10,7 @@ import type { Published } from '../../protocol/project/published.ts'
 import { lockedGraph } from '../change/locked-graph.ts'
 import type { Run } from '../command.ts'
 import { pickNpmVersion } from '../npm/pick-npm-version.ts'
+import type { Registries } from '../registries/registries.ts'
 import { withProgress } from '../report/progress.ts'
 import { oneLine, table } from '../report/text.ts'
 import { type Edge, isDirect } from '../resolve/graph.ts'
@@ -35,7 +36,7 @@ export const run: Run<NetworkFlags> = async (context, { options }) => {
       ? registries
           .listing(release.registry, name, release.namespace)
           .then((listing) => newsOf(release, constraint, listing))
-      : registries.daemonUrl().then((daemon) => npmNewsOf(daemon, name, current, constraint))
+      : npmNewsOf(registries, name, current, constraint)
     const { wanted, latest, stale } = await news.catch((error: unknown): News => {
       unchecked++
       return {
@@ -47,7 +48,7 @@ export const run: Run<NetworkFlags> = async (context, { options }) => {
     done++
     return { name, current, wanted, latest, constraint, direct: edges.some(isDirect), stale }
   }
-  const all = [...graph.releases().values(), ...graph.npmPackages().values()]
+  const all = [...graph.releases.values(), ...graph.npmPackages.values()]
   const checked = await withProgress(
     context,
     Promise.all(all.map(rowOf)),
@@ -101,13 +102,13 @@ function newsOf(locked: Published, constraint: string, listing: Listing | undefi
 }
 
 async function npmNewsOf(
-  daemon: string,
+  registries: Registries,
   name: string,
   current: string,
   constraint: string,
 ): Promise<News> {
   const [now, wanted, latest] = await Promise.all(
-    [current, constraint, ANY_VERSION].map((range) => pickNpmVersion(daemon, name, range)),
+    [current, constraint, ANY_VERSION].map((range) => pickNpmVersion(registries, name, range)),
   )
   const deprecated = now?.deprecated ? [`deprecated: ${oneLine(String(now.deprecated))}`] : []
   return {

@@ -9,7 +9,7 @@ import type { Workspace } from '../workspaces/workspace.ts'
 
 export const run: Run<NetworkFlags> = async (context, { args: [typed = ''], options }) => {
   const { graph, lock } = await lockedGraph(context, options)
-  const edges = graph.edges()
+  const edges = graph.edges
   const tree = wholeTree(npmEntriesOf(lock).values())
   const known = [...edges.map(({ name }) => name), ...Object.keys(tree).map(nameAt)]
   const name = knownName(typed, known, 'a dependency of your project')

@@ -1,10 +1,10 @@
 import { json } from 'node:stream/consumers'
 import pickManifest from 'npm-pick-manifest'
-import { Agent, request } from 'undici'
 import type { ErrorBody } from '../../protocol/control.ts'
 import { WoolError } from '../../protocol/error.ts'
 import { ABBREVIATED_TYPE } from '../../protocol/packument/abbreviate.ts'
 import { ANY_VERSION, npmRangeOf } from '../../protocol/project/constraint.ts'
+import type { Registries } from '../registries/registries.ts'
 
 export interface NpmVersion {
   version: string
@@ -14,16 +14,13 @@ export interface NpmVersion {
 
 /** As npm would pick, from the daemon's packument. Undefined if the upstream has no such package. */
 export async function pickNpmVersion(
-  daemon: string,
+  registries: Registries,
   name: string,
   constraint: string,
 ): Promise<NpmVersion | undefined> {
-  const { statusCode, body } = await request(`${daemon}/${name}`, {
-    dispatcher: new Agent(),
-    reset: true,
-    // The daemon looks no further ahead for this than for `npm view`.
-    headers: { accept: ABBREVIATED_TYPE, 'npm-command': 'view' },
-  })
+  // The daemon looks no further ahead for this than for `npm view`.
+  const headers = { accept: ABBREVIATED_TYPE, 'npm-command': 'view' }
+  const { statusCode, body } = await registries.fromDaemon(name, headers)
   const answer = await json(body)
   if (statusCode === 404) return undefined
   if (statusCode !== 200) throw WoolError.from((answer as ErrorBody).failure)

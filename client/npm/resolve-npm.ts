@@ -6,6 +6,7 @@ import { allows, intersection } from '../../protocol/project/constraint.ts'
 import type { Locked } from '../../protocol/project/lock.ts'
 import { nearMatches } from '../../protocol/project/near-matches.ts'
 import { NPM } from '../../protocol/project/registries.ts'
+import type { Registries } from '../registries/registries.ts'
 import { lockOutdated } from '../report/unsolvable.ts'
 import type { Graph } from '../resolve/graph.ts'
 import type { Freedom } from '../resolve/offers.ts'
@@ -31,7 +32,7 @@ export async function resolveNpm(
   const locked = npmEntriesOf(lock)
   const isRenewed = (name: string): boolean => renewed === 'all' || !!renewed?.has(name)
   const [entries, sizes] = [new Map<string, Locked>(), new Map<string, number>()]
-  for (const [name, edges] of [...graph.npmPackages()].sort(([a], [b]) => (a < b ? -1 : 1))) {
+  for (const [name, edges] of [...graph.npmPackages].sort(([a], [b]) => (a < b ? -1 : 1))) {
     const constraint = intersection(edges.map((edge) => edge.constraint))
     const entry = locked.get(name)
     if (entry && !isRenewed(name) && allows(constraint, entry.version)) {
@@ -41,7 +42,7 @@ export async function resolveNpm(
     if (frozen)
       throw lockOutdated(`your project needs ${name} ${constraint}, and the lock lacks that`)
     const { pickNpmVersion } = await import('./pick-npm-version.ts')
-    const picked = await pickNpmVersion(await daemonFor(supply, name), name, constraint)
+    const picked = await pickNpmVersion(await online(supply, name), name, constraint)
     if (!picked) throw await notOnNpm(supply, name)
     entries.set(name, { version: picked.version })
     if (picked.dist?.unpackedSize) sizes.set(name, Number(picked.dist.unpackedSize))
@@ -73,7 +74,11 @@ export function versionsOf(entries: Map<string, Locked>): Record<string, string>
 }
 
 export async function daemonFor(supply: Supply, subject: string): Promise<string> {
-  if (!supply.isOffline) return (await supply.registries()).daemonUrl()
+  return (await online(supply, subject)).daemonUrl()
+}
+
+function online(supply: Supply, subject: string): Promise<Registries> {
+  if (!supply.isOffline) return supply.registries()
   throw new WoolError('NOT_FOUND', {
     subject,
     problem: `npm packages are not kept in the store, so --offline cannot get ${subject}.`,

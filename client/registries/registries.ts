@@ -1,14 +1,10 @@
-import { createHash } from 'node:crypto'
-import { closeSync, openSync, writeFileSync } from 'node:fs'
 import type { ErrorBody } from '../../protocol/control.ts'
-import { codeOf, messageOf, WoolError } from '../../protocol/error.ts'
+import { codeOf, WoolError } from '../../protocol/error.ts'
 import { LIMITS } from '../../protocol/limits.ts'
-import { integrityOf } from '../../protocol/packument/digest.ts'
 import { type Listing, listingOf } from '../../protocol/project/listing.ts'
 import {
   type Catalogue,
   decodeCatalogue,
-  decodeIndex,
   REGISTRY_PATH,
   verifyIndex,
 } from '../../protocol/project/package-index.ts'
@@ -16,7 +12,9 @@ import type { Published } from '../../protocol/project/published.ts'
 import { PEERS } from '../../protocol/project/registries.ts'
 import type { Context } from '../command.ts'
 import { needDaemon } from '../control/connect.ts'
-import { bodyOf, HttpGetter, type Reply } from './http-get.ts'
+import { DaemonGetter } from './daemon-get.ts'
+import type { RemoteGetter } from './remote-get.ts'
+import { bodyOf, type Received, type Reply, receive } from './reply.ts'
 import { Sites } from './sites.ts'
 
 export interface Access {
@@ -26,17 +24,17 @@ export interface Access {
 
 /** Reads wool registries. Each index is fetched once, and all that comes is checked. */
 export class Registries {
-  private readonly http: HttpGetter
+  private readonly local = new DaemonGetter()
+  private remote: Promise<RemoteGetter> | undefined
   private readonly sites: Sites
   private readonly listings = new Map<string, Promise<Listing | undefined>>()
   private daemon: Promise<string> | undefined
 
   constructor(
     private readonly context: Context,
-    { mirrors, allowHttp }: Access,
+    private readonly access: Access,
   ) {
-    this.http = new HttpGetter(allowHttp)
-    this.sites = new Sites(mirrors)
+    this.sites = new Sites(access.mirrors)
   }
 
   get indexesAsked(): number {
@@ -51,9 +49,9 @@ export class Registries {
       this.sites.first(registry, name, async (site) => {
         const reply = await this.get(site, `${name}/index.json`, { namespace })
         if (!reply) return undefined
-        const index = decodeIndex(await bodyOf(reply, LIMITS.indexBytes), name)
-        // Our own daemon has judged these already.
-        if (site !== PEERS) verifyIndex(index)
+        const bytes = await bodyOf(reply, LIMITS.indexBytes)
+        // Our own daemon has judged its records already.
+        const index = site === PEERS ? JSON.parse(bytes.toString()) : verifyIndex(bytes, name)
         const found = listingOf(name, registry, index)
         return found.releases.length > 0 ? found : undefined
       })
@@ -72,20 +70,27 @@ export class Registries {
     release: Published,
     file: string,
     onBytes: (count: number) => void,
-  ): Promise<void> {
+  ): Promise<Received> {
     const { registry, name, version, namespace, checksum, withdrawn } = release
     const query = withdrawn === 'disputed' ? `?integrity=${encodeURIComponent(checksum)}` : ''
-    await this.sites.first(registry, `${name} ${version}`, async (site) => {
+    const received = await this.sites.first(registry, `${name} ${version}`, async (site) => {
       const reply = await this.get(site, `${name}/${version}.tgz${query}`, { namespace })
       if (!reply)
         throw new WoolError('NOT_FOUND', {
           problem: 'It lists that version, and lacks its tarball.',
         })
-      if ((await save(reply, file, release.size, onBytes)) === checksum) return true
+      const tarball = await receive(reply, release.size, file, onBytes)
+      if (tarball.checksum === checksum) return tarball
       throw new WoolError('CHECKSUM_MISMATCH', {
         problem: 'The tarball that it sent is not the one that was signed.',
       })
     })
+    return received as Received
+  }
+
+  /** One of npm's routes on the daemon. */
+  async fromDaemon(path: string, headers: Record<string, string>): Promise<Reply> {
+    return this.local.get(`${await this.daemonUrl()}/${path}`, headers)
   }
 
   /** The daemon's URL. It is started if need be. */
@@ -97,7 +102,15 @@ export class Registries {
   /** Gives up on all that is under way. */
   async close(): Promise<void> {
     this.sites.close()
-    await this.http.close()
+    this.local.close()
+    await (await this.remote)?.close()
+  }
+
+  private remoteGetter(): Promise<RemoteGetter> {
+    this.remote ??= import('./remote-get.ts').then(
+      (one) => new one.RemoteGetter(this.access.allowHttp),
+    )
+    return this.remote
   }
 
   /** Undefined where the site says that there is no such file. */
@@ -110,7 +123,9 @@ export class Registries {
     const url = new URL((isOwn ? await this.daemonUrl() : site) + REGISTRY_PATH + path)
     if (isOwn)
       for (const [key, value] of Object.entries(forDaemon)) url.searchParams.set(key, value)
-    const reply = await this.http.get(url.href, path.endsWith('.json') ? 'gzip' : 'identity', isOwn)
+    const encoding = path.endsWith('.json') ? 'gzip' : 'identity'
+    const getter = isOwn ? this.local : await this.remoteGetter()
+    const reply = await getter.get(url.href, { 'accept-encoding': encoding, 'user-agent': 'wool' })
     const { statusCode } = reply
     if (statusCode === 200) return reply
     const failure = await bodyOf(reply, LIMITS.requestBodyBytes)
@@ -121,41 +136,5 @@ export class Registries {
     // Another daemon does not serve a namespace that it has only heard of.
     if (['NAMESPACE_NOT_TRUSTED', 'NAME_CLASH'].includes(codeOf(failure) ?? '')) return undefined
     throw new Error(`it answered with status ${statusCode}`)
-  }
-}
-
-/** Resolves to the checksum of what came, which is cut off once it is too long to be right. */
-async function save(
-  { body }: Reply,
-  file: string,
-  size: number,
-  onBytes: (count: number) => void,
-): Promise<string> {
-  const hash = createHash('sha512')
-  const descriptor = onDisk(() => openSync(file, 'w'))
-  let received = 0
-  try {
-    for await (const chunk of body as AsyncIterable<Buffer>) {
-      hash.update(chunk)
-      received += chunk.length
-      if (received > size) break
-      onDisk(() => writeFileSync(descriptor, chunk))
-      onBytes(chunk.length)
-    }
-  } finally {
-    closeSync(descriptor)
-  }
-  return integrityOf(hash.digest('hex'))
-}
-
-/** Trouble here is no fault of the registry's. */
-function onDisk<T>(write: () => T): T {
-  try {
-    return write()
-  } catch (error) {
-    throw new WoolError(codeOf(error) === 'ENOSPC' ? 'DISK_FULL' : 'CANNOT_OPEN_STORE', {
-      problem: `A download cannot be saved: ${messageOf(error)}.`,
-      next: 'Check that the disk has room and that you may write to $WOOL_HOME, then try again.',
-    })
   }
 }

@@ -74,7 +74,7 @@ export function notesOn(
   skippedScripts: string[],
 ): string[] {
   const isAdded = new Set(added.map(({ name, version }) => `${name} ${version}`))
-  const notes = [...graph.releases().keys()].flatMap((release) => {
+  const notes = [...graph.releases.keys()].flatMap((release) => {
     const { name, version, deprecated, withdrawn, owner, namespace } = release
     const spec = `${name} ${version}`
     const offer = resolver.offers.of(name)

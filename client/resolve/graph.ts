@@ -9,52 +9,42 @@ export interface Edge extends Requirement {
   release: Published | undefined
 }
 
-/** What a project's dependencies come to. Of two versions that both fit, a dependant gets the higher. */
+/** What some workspaces' dependencies come to. Of two versions that both fit, a dependant gets the higher. */
 export class Graph {
-  private readonly byName = new Map<string, Published[]>()
+  /** All that the workspaces declare, and all that follows from it, breadth first. */
+  readonly edges: Edge[] = []
+  /** Each release that is used, in order of name and version, with the edges that lead to it. */
+  readonly releases: Map<Published, Edge[]>
+  readonly npmPackages: Map<string, Edge[]>
 
   constructor(
     readonly project: Project,
-    chosen: Published[],
+    chosen: Iterable<Published>,
+    workspaces = project.workspaces,
   ) {
-    for (const release of chosen.toSorted((a, b) => compareVersions(b.version, a.version)))
-      this.byName.set(release.name, [...(this.byName.get(release.name) ?? []), release])
-  }
-
-  /** All that these workspaces declare, and all that follows from it, breadth first. */
-  edges(workspaces = this.project.workspaces): Edge[] {
-    const edgeOf = (from: Edge['from'], need: Requirement): Edge => {
-      const release = this.byName
-        .get(need.name)
-        ?.find((one) => allows(need.constraint, one.version))
-      return { ...need, from, release }
+    const byName = groupBy([...chosen].sort(inOrder).reverse(), ({ name }) => name)
+    const leadingTo = new Map<Published, Edge[]>()
+    const follow = (from: Edge['from'], { name, constraint, namespace }: Requirement): void => {
+      const release = byName.get(name)?.find(({ version }) => allows(constraint, version))
+      const edge = { name, constraint, namespace, from, release }
+      this.edges.push(edge)
+      if (release && !leadingTo.get(release)?.push(edge)) leadingTo.set(release, [edge])
     }
-    const edges = workspaces.flatMap((workspace) =>
-      [...workspace.direct].map(([name, declared]) =>
-        edgeOf(workspace, { name, constraint: ownConstraint(declared) }),
-      ),
-    )
-    const seen = new Set<Published>()
-    for (const { release } of edges) {
-      if (!release || seen.has(release)) continue
-      seen.add(release)
-      for (const need of [...release.needs, ...release.npmNeeds]) edges.push(edgeOf(release, need))
+    for (const workspace of workspaces) {
+      for (const [name, declared] of workspace.direct)
+        follow(workspace, { name, constraint: ownConstraint(declared) })
     }
-    return edges
-  }
-
-  /** Each release that is used, in order of name and version, with the edges that lead to it. */
-  releases(workspaces?: Workspace[]): Map<Published, Edge[]> {
-    const groups = groupBy(this.edges(workspaces), ({ release }) => release)
-    return new Map(
-      [...groups].sort(([a], [b]) =>
-        a.name === b.name ? compareVersions(a.version, b.version) : a.name < b.name ? -1 : 1,
-      ),
+    for (const release of leadingTo.keys())
+      for (const need of [...release.needs, ...release.npmNeeds]) follow(release, need)
+    this.releases = new Map([...leadingTo].sort(([a], [b]) => inOrder(a, b)))
+    this.npmPackages = groupBy(this.edges, ({ name, release }) =>
+      release || isWoolName(name) ? undefined : name,
     )
   }
 
-  npmPackages(workspaces?: Workspace[]): Map<string, Edge[]> {
-    return groupBy(this.edges(workspaces), ({ name }) => (isWoolName(name) ? undefined : name))
+  /** From the same releases, for these workspaces as they are now. */
+  of(workspaces: Workspace[]): Graph {
+    return new Graph(this.project, this.releases.keys(), workspaces)
   }
 }
 
@@ -67,4 +57,8 @@ export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K | undefi
     if (key !== undefined && !groups.get(key)?.push(item)) groups.set(key, [item])
   }
   return groups
+}
+
+function inOrder(a: Published, b: Published): number {
+  return a.name === b.name ? compareVersions(a.version, b.version) : a.name < b.name ? -1 : 1
 }

@@ -74,8 +74,8 @@ export class Resolver {
       outcome = await this.attemptForAsked()
     }
     const chosen = [...outcome.chosen.values()].flatMap(({ release }) => release ?? [])
-    const graph = new Graph(this.project, [...new Set(chosen)])
-    for (const release of graph.releases().keys()) await this.finder.pins.requireMeant(release)
+    const graph = new Graph(this.project, new Set(chosen))
+    for (const release of graph.releases.keys()) await this.finder.pins.requireMeant(release)
     return { graph, conflicts }
   }
 

@@ -1,6 +1,6 @@
 /** What wool leaves in each version's folder: whose release it is, and what its files were. */
 import { createHash } from 'node:crypto'
-import { lstatSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { existsSync, lstatSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { newerFormat } from '../../protocol/error.ts'
 import type { Published } from '../../protocol/project/published.ts'
@@ -24,6 +24,8 @@ export function writeReceipt(folder: string, receipt: Receipt): void {
 /** Undefined for a folder that has none, or a damaged one. */
 export function readReceipt(folder: string): Receipt | undefined {
   const file = join(folder, RECEIPT_FILE)
+  // Asked first, as failing to read costs several times as much.
+  if (!existsSync(file)) return undefined
   let receipt: Partial<Receipt> & { format?: number }
   try {
     receipt = { ...JSON.parse(readFileSync(file, 'utf8')) }
@@ -44,7 +46,7 @@ export function isIntact(folder: string, { files }: Receipt): boolean {
     const entries = readdirSync(folder, { recursive: true, withFileTypes: true })
     if (entries.filter((entry) => !entry.isDirectory()).length !== files.length + 1) return false
     return files.every(([path, size, sha256]) => {
-      const stats = lstatSync(join(folder, path))
+      const stats = lstatSync(`${folder}/${path}`)
       if (!stats.isFile() || stats.size !== size) return false
       if (stats.ctimeMs <= written) return true
       return (

@@ -2,7 +2,6 @@ import { createHash, randomBytes } from 'node:crypto'
 import {
   chmodSync,
   closeSync,
-  createReadStream,
   existsSync,
   lstatSync,
   mkdirSync,
@@ -19,11 +18,12 @@ import { codeOf, messageOf, WoolError } from '../../protocol/error.ts'
 import { inspectTarball } from '../../protocol/inspect-tarball.ts'
 import type { Published } from '../../protocol/project/published.ts'
 import type { Release } from '../../protocol/records/schema.ts'
+import { cannotStore } from './cannot-store.ts'
 import type { PackageStore } from './package-store.ts'
 import { type FileRow, RECEIPT_FILE, readReceipt, writeReceipt } from './receipt.ts'
 
-/** Writes a tarball, whose hash it has checked, to this file. */
-export type Download = (file: string) => Promise<void>
+/** Gets a tarball and checks its hash. It may use this file to keep it in. */
+export type Download = (file: string) => Promise<{ chunks(): AsyncIterable<Buffer> }>
 
 const STAGING = '.staging-'
 const ABANDONED_MS = 24 * 3_600_000
@@ -46,10 +46,10 @@ export async function unpack(
     const parent = dirname(store.placesFor(release)[0])
     if (!mkdirSync(parent, { recursive: true })) sweep(parent)
     staged = stagingIn(parent)
-    await download(`${staged}.tgz`)
+    const tarball = await download(`${staged}.tgz`)
     const files: FileRow[] = []
     const take = writerInto(staged, files, new Set(release.bin.map(([, path]) => path)))
-    const inspected = await inspectTarball(createReadStream(`${staged}.tgz`), take)
+    const inspected = await inspectTarball(tarball.chunks(), take)
     requireMatch(inspected, record, `@${release.name}`)
     writeReceipt(staged, { release, files })
     setFolderModes(staged, 0o555)
@@ -62,22 +62,19 @@ export async function unpack(
         next: 'Use another version, and ask its publisher to yank this one.',
       })
     }
-    if (error instanceof WoolError) throw error
-    throw new WoolError(codeOf(error) === 'ENOSPC' ? 'DISK_FULL' : 'CANNOT_OPEN_STORE', {
-      subject,
-      problem: `${subject} cannot be put in the store: ${messageOf(error)}.`,
-      next: 'Check that the disk has room and that you may write to $WOOL_HOME, then try again.',
-    })
+    throw error instanceof WoolError ? error : cannotStore(subject, error)
   } finally {
     if (staged) for (const path of [staged, `${staged}.tgz`]) remove(path)
   }
 }
 
 function writerInto(folder: string, files: FileRow[], bins: Set<string>): FileTaker {
+  const made = new Set<string>()
   return async ({ path, isExecutable }, content) => {
     if (path.split('/')[0]?.toLowerCase() === RECEIPT_FILE) return
     const file = join(folder, path)
-    mkdirSync(dirname(file), { recursive: true })
+    if (!made.has(dirname(file))) mkdirSync(dirname(file), { recursive: true })
+    made.add(dirname(file))
     const descriptor = openSync(file, 'wx', isExecutable || bins.has(path) ? 0o555 : 0o444)
     const hash = createHash('sha256')
     let size = 0
@@ -134,7 +131,9 @@ function stagingIn(parent: string): string {
 }
 
 function remove(path: string): void {
-  if (lstatSync(path, { throwIfNoEntry: false })?.isDirectory()) setFolderModes(path, 0o755)
+  const stats = lstatSync(path, { throwIfNoEntry: false })
+  if (!stats) return
+  if (stats.isDirectory()) setFolderModes(path, 0o755)
   rmSync(path, { recursive: true, force: true })
 }
 

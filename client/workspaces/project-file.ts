@@ -16,6 +16,11 @@ export function readProjectFile(file: string): ProjectFile {
   return { file, bytes, text: bytes ? decodeText(bytes, file) : '' }
 }
 
+export function isUnchanged({ file, bytes }: ProjectFile): boolean {
+  const now = readIfThere(file)
+  return now && bytes ? now.equals(bytes) : now === bytes
+}
+
 export function readIfThere(file: string): Buffer | undefined {
   try {
     const stats = statSync(file)

@@ -5,21 +5,30 @@ import type { Authored, Body, Keys } from '../../protocol/records/schema.ts'
 import { namespaceOf } from '../../protocol/records/verdict.ts'
 import type { Index } from '../store/index-db.ts'
 
+const CACHED_RECORDS = 16_384
+/** A history counts as no fewer and no more records than this. */
+const WEIGHT = { least: 8, most: 512 }
+
 /** Gathers from the index the records that bear on a package or a namespace. */
 export class Histories {
-  private readonly cache = new LRUCache<string, Promise<History>>({ max: 256 })
+  private readonly cache = new LRUCache<string, Promise<History>>({ maxSize: CACHED_RECORDS })
 
   constructor(private readonly index: Index) {}
 
   /** Of one package, or else of the whole namespace. */
   of(namespace: string, name?: string): Promise<History> {
     const key = name ? `${namespace} ${name}` : namespace
-    let history = this.cache.get(key)
-    if (!history) {
-      history = this.bodiesOf(namespace, name).then((bodies) => new History(bodies))
-      history.catch(() => this.cache.delete(key))
-      this.cache.set(key, history)
-    }
+    const known = this.cache.get(key)
+    if (known) return known
+    const history: Promise<History> = this.bodiesOf(namespace, name).then((bodies) => {
+      const made = new History(bodies)
+      const size = Math.min(WEIGHT.most, Math.max(WEIGHT.least, bodies.length))
+      // Unless it was forgotten meanwhile. The cache weighs only a value that is new to it.
+      if (this.cache.peek(key) === history) this.cache.set(key, Promise.resolve(made), { size })
+      return made
+    })
+    history.catch(() => this.cache.delete(key))
+    this.cache.set(key, history, { size: WEIGHT.least })
     return history
   }
 

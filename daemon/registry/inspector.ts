@@ -22,8 +22,6 @@ export class Inspector {
     maxSize: 4 * MiB,
     sizeCalculation: ({ flaw }) => 256 + (flaw?.length ?? 0),
   })
-  /** A list of versions asks about each of them, on every request. */
-  private readonly ids = new WeakMap<Release, string>()
 
   constructor(
     private readonly index: Index,
@@ -57,8 +55,7 @@ export class Inspector {
   }
 
   private async verdictOn(release: Release): Promise<InspectionRow | undefined> {
-    const id = this.ids.get(release) ?? recordId(release)
-    this.ids.set(release, id)
+    const id = recordId(release)
     const verdict = this.recent.get(id) ?? (await this.index.inspections.get(ARCHIVE_RULES, id))
     if (verdict) this.recent.set(id, verdict)
     return verdict

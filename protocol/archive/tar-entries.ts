@@ -2,7 +2,7 @@
  * Walks a tar stream, with `tar` decoding each header. Its `Parser` forgives and skips as an
  * unpacker should, and so would hide just the places where two unpackers part ways.
  */
-import { Header } from 'tar'
+import { Header } from 'tar/header'
 import { ByteReader } from '../byte-reader.ts'
 import { formatBytes, KiB, LIMITS, MiB } from '../limits.ts'
 import { type Extension, readLongName, readPax } from './extended-header.ts'

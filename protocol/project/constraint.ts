@@ -21,13 +21,20 @@ interface Interval {
 
 const MOST_CHARACTERS = 1024
 const WOOL_FORM = /^(?:([\w.-]+?) ?(<=?) ?)?v(?: ?(<=?) ?([\w.-]+))?$/
+/** A project says the same few things thousands of times. */
 const ranges = new Map<string, Range | undefined>()
+const spellings = new Map<string, string | undefined>()
 const versions = new Map<string, SemVer>()
 
 export const isExactVersion = (text: string): boolean => valid(text) === text
 
 /** The usual spelling, or undefined if the text is no constraint or no version could meet it. */
 export function parseConstraint(text: string): string | undefined {
+  if (!spellings.has(text)) spellings.set(text, spellingOf(text))
+  return spellings.get(text)
+}
+
+function spellingOf(text: string): string | undefined {
   const range = rangeOf(text)
   const interval = range && intervalOf(range)
   if (!interval) return range && text.trim()
@@ -53,6 +60,8 @@ export function constraintAround(version: string): string {
 /** What all of them allow. There must be at least one. */
 export function intersection(constraints: readonly string[]): string {
   const distinct = [...new Set(constraints)]
+  if (distinct.length === 1)
+    return parseConstraint(distinct[0] as string) ?? (distinct[0] as string)
   const terms = distinct.reduce(
     (sofar, constraint) =>
       sofar.flatMap((a) =>

@@ -1,7 +1,7 @@
 import { isWoolName, splitWoolName } from '../names.ts'
 import { integrityOf } from '../packument/digest.ts'
 import { distTags } from '../packument/from-releases.ts'
-import type { History } from '../records/history.ts'
+import { History } from '../records/history.ts'
 import { undisputedReleases } from '../records/releases.ts'
 import type { Dependency, Release } from '../records/schema.ts'
 import { namespaceOf } from '../records/verdict.ts'
@@ -21,18 +21,18 @@ export interface Listing {
   records: ReadonlyMap<string, Release>
 }
 
-export function listingOf(
-  name: string,
-  registry: string,
-  { namespace, history, unreachable = [] }: PackageIndex & { history: History },
-): Listing {
+export function listingOf(name: string, registry: string, index: PackageIndex): Listing {
+  const { namespace, unreachable = [] } = index
+  const history = new History(index.records.map(({ body }) => body))
   const { releases, marked, deprecated } = history.package(namespace, splitWoolName(name).name)
   const undisputed = undisputedReleases(releases)
   const agreed = new Set(undisputed.map(({ version }) => version))
   const records = new Map(releases.map((release) => [integrityOf(release.tarball.sha512), release]))
   const published = [...records].map(([checksum, release]): Published => {
     const { version, manifest, tarball, permissions, time } = release
-    const owner = namespaceOf(history.find(release.authority) ?? release)
+    const owner = release.transfer
+      ? namespaceOf(history.find(release.authority) ?? release)
+      : namespace
     const needed = release.dependencies.filter(({ kind }) => kind === 'required' || kind === 'peer')
     const node = new Map(manifest.engines).get('node')
     const yanked = marked.yanked.has(version) ? 'yanked' : undefined

@@ -13,7 +13,6 @@ import * as field from '../fields.ts'
 import { LIMITS } from '../limits.ts'
 import { isWoolName, splitWoolName } from '../names.ts'
 import { RECORD_FORMAT, recordId, recordSchema, type SignedRecord } from '../records/codec.ts'
-import { History } from '../records/history.ts'
 import type { Body } from '../records/schema.ts'
 import { citedBy, judgeRecord } from '../records/verdict.ts'
 
@@ -58,21 +57,11 @@ export function decodeCatalogue(bytes: Buffer): Catalogue {
   return decode(bytes, catalogueSchema)
 }
 
-/** Checks its form, and that it is about `name`. */
-export function decodeIndex(bytes: Buffer, name: string): PackageIndex & { history: History } {
-  const index = decode(bytes, indexSchema)
-  const history = new History(index.records.map(({ body }) => body))
-  // Stops one namespace's true records from passing for another's.
-  const claim = history.find(index.namespace)
-  if (claim?.type !== 'claim' || claim.name !== splitWoolName(name).namespace)
-    throw badIndex(`it has no claim to the namespace of ${name}`)
-  return { ...index, history }
-}
-
 /** Every record must be signed by right: a registry that adds one that is not has been tampered with. */
-export function verifyIndex({ records }: PackageIndex): void {
+export function verifyIndex(bytes: Buffer, name: string): PackageIndex {
+  const index = decode(bytes, indexSchema)
   const held = new Map<string, Body>()
-  for (const record of records) {
+  for (const record of index.records) {
     const verdict = judgeRecord(record, { held, team: undefined })
     // Who may see a team's namespace is for the registry to decide.
     const isTeams = verdict.kind === 'undecided' && record.body.type === 'claim'
@@ -80,6 +69,10 @@ export function verifyIndex({ records }: PackageIndex): void {
       throw badIndex(`a ${record.body.type} record was refused, as ${verdict.reason}`)
     held.set(recordId(record.body), record.body)
   }
+  // Stops one namespace's true records from passing for another's.
+  const claim = held.get(index.namespace)
+  if (claim?.type === 'claim' && claim.name === splitWoolName(name).namespace) return index
+  throw badIndex(`it has no claim to the namespace of ${name}`)
 }
 
 export function inCitingOrder(records: ReadonlyMap<string, SignedRecord>): SignedRecord[] {

@@ -28,8 +28,13 @@ export const recordSchema: z.ZodType<SignedRecord> = z.strictObject({
   signatures: z.partialRecord(z.enum(ROLES), hex(64)),
 })
 
+/** A body is never changed once it is made, and its id is asked for again and again. */
+const ids = new WeakMap<Body, string>()
+
 export function recordId(body: Body): string {
-  return encodeId(hash(`record/${RECORD_FORMAT}`, canonical(body)))
+  const id = ids.get(body) ?? encodeId(hash(`record/${RECORD_FORMAT}`, canonical(body)))
+  ids.set(body, id)
+  return id
 }
 
 export function encodeRecord(record: SignedRecord): Buffer {

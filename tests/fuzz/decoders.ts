@@ -38,7 +38,7 @@ import { intersection, parseConstraint } from '../../protocol/project/constraint
 import { listingOf } from '../../protocol/project/listing.ts'
 import { mergeLock } from '../../protocol/project/lock.ts'
 import { parseManifest } from '../../protocol/project/manifest.ts'
-import { decodeIndex, verifyIndex } from '../../protocol/project/package-index.ts'
+import { verifyIndex } from '../../protocol/project/package-index.ts'
 import { decodeRecord } from '../../protocol/records/codec.ts'
 import { verifySignatures } from '../../protocol/records/signatures.ts'
 import { encodeSecret } from '../../protocol/secret-code.ts'
@@ -68,11 +68,7 @@ const rows = (table, make) => Object.entries(table).map(([name, value]) => make(
 
 const source = (parse) => (bytes) => parse({ file: 'a', text: bytes.toString() })
 
-function index(bytes) {
-  const decoded = decodeIndex(bytes, 'acme/a')
-  verifyIndex(decoded)
-  return listingOf('acme/a', 'peers', decoded)
-}
+const index = (bytes) => listingOf('acme/a', 'peers', verifyIndex(bytes, 'acme/a'))
 
 export const DECODERS = [
   row('a record', sample.RECORDS, (b) => verifySignatures(decodeRecord(b)), [

@@ -1,32 +1,28 @@
-import { gunzipSync } from 'node:zlib'
 import { Agent, type Dispatcher, EnvHttpProxyAgent, request } from 'undici'
 import { WoolError } from '../../protocol/error.ts'
-import { formatBytes, LIMITS } from '../../protocol/limits.ts'
+import { LIMITS } from '../../protocol/limits.ts'
 import { isLoopback } from '../../protocol/settings.ts'
-
-export type Reply = Dispatcher.ResponseData
+import type { Reply } from './reply.ts'
 
 const POOL = { connections: 16, connect: { timeout: 5000 } }
 const PATIENCE = { headersTimeout: 15_000, bodyTimeout: 30_000 }
-/** A daemon sends a tarball only once it has all of it, and sets its own limits on that. */
-const NO_HURRY = { headersTimeout: 0, bodyTimeout: 0 }
 const REDIRECTS = [301, 302, 303, 307, 308]
 
 /** Requests to registries: through the usual proxy variables, and never in the clear unless allowed. */
-export class HttpGetter {
+export class RemoteGetter {
   private readonly direct = new Agent(POOL)
   private outward: Dispatcher | undefined
 
   constructor(private readonly allowHttp: boolean) {}
 
-  async get(address: string, encoding: 'gzip' | 'identity', isOwnDaemon = false): Promise<Reply> {
+  async get(address: string, headers: Record<string, string>): Promise<Reply> {
     let url = new URL(address)
     for (let redirects = 0; ; redirects++) {
-      if (!isOwnDaemon) this.requireSafe(url.href)
+      this.requireSafe(url)
       const reply = await request(url, {
-        dispatcher: isOwnDaemon || isLoopback(url.hostname) ? this.direct : this.proxied(),
-        headers: { 'accept-encoding': encoding, 'user-agent': 'wool' },
-        ...(isOwnDaemon ? NO_HURRY : PATIENCE),
+        dispatcher: isLoopback(url.hostname) ? this.direct : this.proxied(),
+        headers,
+        ...PATIENCE,
       })
       const { location } = reply.headers
       if (!REDIRECTS.includes(reply.statusCode) || typeof location !== 'string') return reply
@@ -41,8 +37,7 @@ export class HttpGetter {
     }
   }
 
-  requireSafe(address: string): void {
-    const { protocol, hostname, origin } = new URL(address)
+  private requireSafe({ protocol, hostname, origin }: URL): void {
     if (protocol === 'https:' || isLoopback(hostname) || this.allowHttp) return
     throw new WoolError('INSECURE_REGISTRY', {
       subject: origin,
@@ -59,18 +54,4 @@ export class HttpGetter {
     this.outward ??= new EnvHttpProxyAgent(POOL)
     return this.outward
   }
-}
-
-/** The whole body, unpacked. */
-export async function bodyOf({ body, headers }: Reply, limit: number): Promise<Buffer> {
-  const chunks: Buffer[] = []
-  let size = 0
-  for await (const chunk of body as AsyncIterable<Buffer>) {
-    size += chunk.length
-    if (size > limit) throw new Error(`its answer is larger than ${formatBytes(limit)}`)
-    chunks.push(chunk)
-  }
-  const bytes = Buffer.concat(chunks)
-  const isPacked = headers['content-encoding'] === 'gzip'
-  return isPacked ? gunzipSync(bytes, { maxOutputLength: limit }) : bytes
 }
