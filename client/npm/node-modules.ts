@@ -20,6 +20,7 @@ import { daemonFor, versionsOf } from './resolve-npm.ts'
 
 /** Says that wool made the folder, and from what. */
 const MARKER = '.wool.json'
+const STAGING = '.wool-npm-'
 /** Scoped names and plain ones only, as on Windows they pass through a shell. */
 const SAFE_NAME = /^[@\w][\w./-]*$/
 
@@ -72,7 +73,11 @@ export class NodeModules {
 
   /** Resolves to what swaps it in. Until then the project is as it was. */
   async stage(supply: Supply): Promise<() => void> {
-    const staging = mkdtempSync(join(this.root, '.wool-npm-'))
+    mkdirSync(this.root, { recursive: true })
+    // No other command is at work here, so these are from one that was interrupted.
+    for (const name of readdirSync(this.root).filter((one) => one.startsWith(STAGING)))
+      rmSync(join(this.root, name), { recursive: true, force: true })
+    const staging = mkdtempSync(join(this.root, STAGING))
     supply.context.atEnd(() => rmSync(staging, { recursive: true, force: true }))
     const staged = join(staging, 'node_modules')
     if (this.entries.size > 0) {

@@ -1,4 +1,5 @@
 import { WoolError } from '../../protocol/error.ts'
+import { LIMITS } from '../../protocol/limits.ts'
 import { allows, compareVersions } from '../../protocol/project/constraint.ts'
 import type { Listing } from '../../protocol/project/listing.ts'
 import type { Lock, Locked } from '../../protocol/project/lock.ts'
@@ -41,6 +42,13 @@ export class Offers {
   ) {}
 
   async for(wanted: Wanted): Promise<Offer> {
+    if (this.offers.size > LIMITS.packagesInClosure) {
+      throw new WoolError('TOO_LARGE', {
+        subject: wanted.name,
+        problem: `The dependencies lead to more than ${LIMITS.packagesInClosure} packages.`,
+        next: 'Do without the package that brings them in.',
+      })
+    }
     const offer = this.offers.get(wanted.name) ?? (await this.make(wanted))
     this.offers.set(wanted.name, offer)
     return offer

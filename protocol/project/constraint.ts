@@ -8,6 +8,7 @@ import SemVer from 'semver/classes/semver.js'
 import valid from 'semver/functions/valid.js'
 
 export const ANY_VERSION = '*'
+const NO_VERSION = 'v < 0.0.0'
 
 interface Bound {
   version: SemVer
@@ -59,21 +60,18 @@ export function constraintAround(version: string): string {
 
 /** What all of them allow. There must be at least one. */
 export function intersection(constraints: readonly string[]): string {
-  const distinct = [...new Set(constraints)]
-  if (distinct.length === 1)
-    return parseConstraint(distinct[0] as string) ?? (distinct[0] as string)
-  const terms = distinct.reduce(
-    (sofar, constraint) =>
-      sofar.flatMap((a) =>
-        npmRangeOf(constraint)
-          .split('||')
-          .map((b) => `${a} ${b.trim()}`),
-      ),
-    [''],
+  return [...new Set(constraints)].reduce(bothOf)
+}
+
+function bothOf(a: string, b: string): string {
+  const alternativesOf = (constraint: string): string[] => npmRangeOf(constraint).split('||')
+  const pairs = alternativesOf(a).flatMap((x) =>
+    alternativesOf(b).map((y) => `${x.trim()} ${y.trim()}`),
   )
-  const possible = terms.filter((term) => parseConstraint(term))
-  const text = (possible.length > 0 ? possible : terms).map((term) => term.trim()).join(' || ')
-  return parseConstraint(text) ?? text
+  const possible = [...new Set(pairs.flatMap((pair) => parseConstraint(pair) ?? []))]
+  return possible.length === 1
+    ? (possible[0] as string)
+    : possible.map(npmRangeOf).join(' || ') || NO_VERSION
 }
 
 /** As a package.json has it. */
