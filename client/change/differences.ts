@@ -37,9 +37,7 @@ export function differencesOf(
     graph.project.workspaces.flatMap((workspace) => [...workspace.direct.keys()]),
   )
   const lacking = (name: string, these: Lock, among: Lock): Locked[] =>
-    (these.get(name) ?? []).filter(
-      ({ version }) => !among.get(name)?.some((one) => one.version === version),
-    )
+    (these.get(name) ?? []).filter((entry) => !among.get(name)?.some((one) => isSame(one, entry)))
   const added = [...after.keys()].flatMap((name) =>
     lacking(name, after, before).map(({ version, constraint = null, registry = '' }): Row => {
       const from = lacking(name, before, after)[0]?.version
@@ -66,6 +64,11 @@ export function differencesOf(
     addedSize: sum(added.map(({ name, version }) => sizes.get(`${name} ${version}`) ?? 0)),
     totalSize: sum([...sizes.values()]),
   }
+}
+
+/** An old lock has no checksums. */
+function isSame(a: Locked, b: Locked): boolean {
+  return a.version === b.version && (!a.checksum || !b.checksum || a.checksum === b.checksum)
 }
 
 function pickedByNpm(before: Lock, after: Lock): Row[] {

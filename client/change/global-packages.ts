@@ -58,6 +58,7 @@ export async function planGlobalInstall(
   const change = await planChange(context, project, readLock(project), {
     purpose: `install ${name} globally`,
     asked,
+    loose: spec.constraint ? undefined : asked,
     // Installing it again is how it is updated.
     renewed: source.bytes || flags.fresh ? 'all' : undefined,
     fresh: flags.fresh,
@@ -95,7 +96,9 @@ export async function planGlobalInstall(
 export async function planGlobalRemoval(context: Context, typed: string[]): Promise<Plan> {
   const { home } = context
   await takeTurn(context, home.global)
-  const names = typed.map((one) => knownName(one, globalNames(home), 'installed globally'))
+  const names = typed.map((one) =>
+    knownName(one, globalNames(home), 'installed globally', 'wool list --global'),
+  )
   return {
     data: { removed: names },
     text: `Would remove ${names.join(', ')}, with any commands.`,

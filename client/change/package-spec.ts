@@ -42,17 +42,19 @@ export function parseRegistryFlag(typed: string | undefined): string | undefined
 }
 
 /** The one of `known` that was typed, with or without npm's `@`. `where` finishes "… is not". */
-export function knownName(typed: string, known: Iterable<string>, where: string): string {
-  const names = [...known]
+export function knownName(
+  typed: string,
+  known: Iterable<string>,
+  where: string,
+  lister = 'wool list',
+): string {
+  const names = [...new Set(known)]
   const name = [typed, typed.replace(/^@/, '')].find((one) => names.includes(one))
   if (name) return name
-  const near = [...names.filter((one) => one.endsWith(`/${typed}`)), ...nearMatches(typed, names)]
+  const near = nearMatches(typed, names)
   throw new WoolError('NOT_FOUND', {
     subject: typed,
     problem: `${typed} is not ${where}.`,
-    next:
-      near.length > 0
-        ? `Did you mean ${near.slice(0, 3).join(' or ')}?`
-        : '`wool list` shows what is.',
+    next: near.length > 0 ? `Did you mean ${near.join(' or ')}?` : `\`${lister}\` shows what is.`,
   })
 }

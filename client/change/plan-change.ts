@@ -1,11 +1,11 @@
-import { ANY_VERSION, constraintAround } from '../../protocol/project/constraint.ts'
+import { allows, constraintAround } from '../../protocol/project/constraint.ts'
 import type { Allowances } from '../../protocol/project/dependencies.ts'
 import type { Locked } from '../../protocol/project/lock.ts'
 import type { Context, Plan } from '../command.ts'
 import { NodeModules } from '../npm/node-modules.ts'
 import { resolveNpm } from '../npm/resolve-npm.ts'
 import { confirmOrdinary } from '../prompts.ts'
-import { describeDone, describePlan, notesOn, type Summary } from '../report/change.ts'
+import { describeDone, describePlan, notesOn, notesOnDisk, type Summary } from '../report/change.ts'
 import { withProgress } from '../report/progress.ts'
 import { type Graph, isDirect } from '../resolve/graph.ts'
 import { requireNodeOf } from '../resolve/node-version.ts'
@@ -28,6 +28,8 @@ export interface Intent extends Goal {
   workspace?: Workspace
   /** It only carries out what wool.json says: that keeps its form, and no `--yes` is needed. */
   isWritten?: boolean
+  /** Their constraints are only for the search, and make way for ones that fit what it finds. */
+  loose?: ReadonlySet<string>
   flags: ChangeFlags
 }
 
@@ -57,7 +59,7 @@ export async function planChange(
     resolveNpm(supply, resolved.graph, onDisk, intent),
     async () => 'Asking npm…',
   )
-  const graph = narrowAsked(resolved.graph, npm.entries, intent)
+  const graph = tighten(resolved.graph, npm.entries, intent)
 
   const lock = lockOf(graph, npm.entries)
   const questions = questionsOf({
@@ -69,9 +71,9 @@ export async function planChange(
   const granted = new Map<string, Allowances>(resolved.settled.map((name) => [name, {}]))
   for (const [name, grant] of questions.flatMap(({ grant }) => (grant ? [grant] : [])))
     granted.set(name, { ...granted.get(name), ...grant })
-  const edits = frozen
-    ? []
-    : [...manifestEdits(graph, { lock, granted, keepsFlat: isWritten }), ...lockEdit(lock, onDisk)]
+  const listsNpm = questions.some(({ failure }) => failure.code === 'NPM_PACKAGES')
+  const recording = { lock, granted, listsNpm, keepsFlat: isWritten }
+  const edits = frozen ? [] : [...manifestEdits(graph, recording), ...lockEdit(lock, onDisk)]
   const missing = [...graph.releases.keys()].filter((release) => !supply.store.find(release))
   const mayRunScripts = [...npm.entries.keys()].filter((name) =>
     allowanceOf(project, name, 'allowScripts'),
@@ -86,7 +88,10 @@ export async function planChange(
     files: edits.map(({ source }) => source.file),
     npmInstalled: isNpmDue ? npm.entries.size : 0,
     repaired: onDisk.wasRepaired,
-    notes: notesOn(resolved, differences, intent, isNpmDue ? modules.scripts.skipped : []),
+    notes: [
+      ...notesOn(resolved, differences, intent),
+      ...notesOnDisk(supply.store, missing, isNpmDue && modules),
+    ],
   }
   const open = questions.filter(({ isAnswered }) => !isAnswered).map(({ failure }) => failure)
   return {
@@ -115,14 +120,15 @@ export async function planChange(
   }
 }
 
-/** What was asked for with no constraint gets the one that fits the version found. */
-function narrowAsked(graph: Graph, npm: Map<string, Locked>, { asked }: Goal): Graph {
-  if (!asked) return graph
-  for (const { from, name, constraint, release } of graph.edges.filter(isDirect)) {
+/** What wool.json has written stays, if the version that was found is within it. */
+function tighten(graph: Graph, npm: Map<string, Locked>, { loose }: Intent): Graph {
+  if (!loose?.size) return graph
+  for (const { from, name, release } of graph.edges.filter(isDirect)) {
     const version = (release ?? npm.get(name))?.version
-    const wasAny = from.manifest.dependencies?.direct.get(name)?.constraints.at(-1) === ANY_VERSION
-    if (!version || constraint !== ANY_VERSION || !asked.has(name) || wasAny) continue
-    from.direct.set(name, { ...from.direct.get(name), constraints: [constraintAround(version)] })
+    if (!version || !loose.has(name)) continue
+    const written = from.manifest.dependencies?.direct.get(name)?.constraints.at(-1)
+    const constraint = written && allows(written, version) ? written : constraintAround(version)
+    from.direct.set(name, { ...from.direct.get(name), constraints: [constraint] })
   }
   return graph.of(graph.project.workspaces)
 }

@@ -48,7 +48,8 @@ export function questionsOf({
   const isNew = ({ name, version }: Published): boolean =>
     !before.get(name)?.some((one) => one.version === version)
   const releases = [...graph.releases.keys()]
-  const unknown = groupBy(releases, ({ name }) =>
+  const nearestFirst = graph.edges.flatMap(({ release }) => release ?? [])
+  const unknown = groupBy(nearestFirst, ({ name }) =>
     pins.isUnconfirmed(name) ? splitWoolName(name).namespace : undefined,
   )
   return [

@@ -45,6 +45,8 @@ export interface Recording {
   granted: Map<string, Allowances>
   /** A flat list that needs nothing new stays flat, and so lists nothing indirect. */
   keepsFlat: boolean
+  /** npm packages have just been agreed to. */
+  listsNpm: boolean
 }
 
 export function manifestEdits(graph: Graph, recording: Recording): FileEdit[] {
@@ -61,7 +63,7 @@ export function manifestEdits(graph: Graph, recording: Recording): FileEdit[] {
       isKept ? source.text : writeDependencies(source.text, manifest.dependencies, sections),
     )
   }
-  for (const workspace of recording.keepsFlat ? [] : needingNpmListed(graph)) {
+  for (const workspace of recording.listsNpm ? needingNpmListed(graph) : []) {
     const text = texts.get(workspace) as string
     const listed = workspace.manifest.registries
       ? appendInJson(text, ['registries'], NPM)

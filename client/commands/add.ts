@@ -1,3 +1,4 @@
+import { WoolError } from '../../protocol/error.ts'
 import { isWoolName } from '../../protocol/names.ts'
 import { ANY_VERSION } from '../../protocol/project/constraint.ts'
 import { openProject } from '../change/open-project.ts'
@@ -31,7 +32,7 @@ export const run: Run<Options> = async (context, { args, options }) => {
     args,
   )
 
-  const [asked, renewed] = [new Set<string>(), new Set<string>()]
+  const [asked, renewed, loose] = [new Set<string>(), new Set<string>(), new Set<string>()]
   for (const { name: typed, constraint } of specs) {
     // `@acme/greet` is how npm writes a wool package, if acme is a wool namespace here.
     const bare = typed.replace(/^@/, '')
@@ -39,6 +40,8 @@ export const run: Run<Options> = async (context, { args, options }) => {
       isWoolName(bare) &&
       (bare === typed || project.byName.has(bare) || !!(await pins.idFor({ name: bare })))
     const name = isWool ? bare : typed
+    if (asked.has(name))
+      throw new WoolError('WRONG_USAGE', { subject: name, problem: `${name} is named twice.` })
     const [member, before] = [project.byName.get(name), workspace.direct.get(name)]
     const given = member ? linkTo(project, member) : constraint
     workspace.direct.set(name, {
@@ -48,6 +51,7 @@ export const run: Run<Options> = async (context, { args, options }) => {
       constraints: given ? [given] : (before?.constraints ?? [ANY_VERSION]),
     })
     asked.add(name)
+    if (given === ANY_VERSION || (!given && !before)) loose.add(name)
     if (options.fresh || registry || constraint === ANY_VERSION) renewed.add(name)
   }
   checkLinks(project)
@@ -55,6 +59,7 @@ export const run: Run<Options> = async (context, { args, options }) => {
     purpose: `add ${[...asked].join(', ')}`,
     workspace,
     asked,
+    loose,
     renewed: renewed.size > 0 ? renewed : undefined,
     fresh: options.fresh,
     flags: options,

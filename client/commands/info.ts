@@ -30,15 +30,24 @@ export const run: Run<LookupFlags> = async (context, { args: [typed = ''], optio
   const releases = listing?.releases ?? supply.store.releasesOf(name)
   if (releases.length === 0) throw await finder.notFound(wanted)
   const versions = [...new Set(releases.map(({ version }) => version))]
+  const labels = [
+    ...new Set(
+      releases.map(({ version, withdrawn }) => (withdrawn ? `${version} (${withdrawn})` : version)),
+    ),
+  ]
+  const shown = `${labels.length > VERSIONS_SHOWN ? '…, ' : ''}${labels.slice(-VERSIONS_SHOWN).join(', ')}`
   const matching = releases.filter(
     ({ version }) => !spec.constraint || allows(spec.constraint, version),
   )
-  const release = matching.find(({ version }) => version === listing?.latest) ?? matching.at(-1)
+  const release =
+    matching.find(({ version }) => version === listing?.latest) ??
+    matching.findLast(({ withdrawn }) => !withdrawn) ??
+    matching.at(-1)
   if (!release) {
     throw new WoolError('NOT_FOUND', {
       subject: typed,
       problem: `${name} has no version within ${spec.constraint}.`,
-      next: `It has ${versions.slice(-VERSIONS_SHOWN).join(', ')}.`,
+      next: `It has ${shown}.`,
     })
   }
 
@@ -72,10 +81,7 @@ export const run: Run<LookupFlags> = async (context, { args: [typed = ''], optio
       i ? '' : 'Depends on',
       `${need} ${constraint}`,
     ]),
-    [
-      'Versions',
-      `${versions.length > VERSIONS_SHOWN ? '…, ' : ''}${versions.slice(-VERSIONS_SHOWN).join(', ')}`,
-    ],
+    ['Versions', shown],
   ]
   const cells = lines.flatMap(([label, value]) => (value ? [[label, oneLine(value, 400)]] : []))
   return {

@@ -11,7 +11,7 @@ import type { Context, Run } from '../command.ts'
 import { askLine } from '../prompts.ts'
 import { machineTrust } from '../resolve/namespace-pins.ts'
 import { NODE } from '../resolve/node-version.ts'
-import { manifestFolders } from '../workspaces/load-project.ts'
+import { isListedBy, manifestFolders } from '../workspaces/load-project.ts'
 import { readProjectFile } from '../workspaces/project-file.ts'
 
 const ENTRIES = ['index.ts', 'src/index.ts', 'index.mjs', 'index.js'] as const
@@ -30,11 +30,17 @@ export const run: Run<object> = async (context, { args: [typed] }) => {
   }
   const name = await chooseName(context, folder, typed)
   const entry = ENTRIES.find((path) => existsSync(join(folder, path)))
-  const manifest = {
-    name,
+  const outers = manifestFolders(dirname(folder))
+  const isMember = outers.some((outer) => isListedBy(outer, folder))
+  // A workspace inherits these.
+  const settings = !isMember && {
     version: '1.0.0',
     registries: [PEERS],
     nodeVersion: constraintAround(NODE),
+  }
+  const manifest = {
+    name,
+    ...settings,
     entry: entry ?? ENTRIES[0],
     dependencies: { direct: {}, indirect: {} },
   }
@@ -45,11 +51,11 @@ export const run: Run<object> = async (context, { args: [typed] }) => {
   const edits = [
     { source, text: `${JSON.stringify(manifest, null, 2)}\n` },
     ...(entry ? [] : [starter]),
-    ...ignoring(folder),
+    ...(isMember ? [] : ignoring(folder)),
   ]
   const data = { name, files: edits.map((edit) => edit.source.file) }
   const files = data.files.map((file) => basename(file)).join(', ')
-  const [outer] = manifestFolders(dirname(folder))
+  const outer = !isMember && outers[0]
   const hint = outer
     ? `\nTo make it a workspace, list "${relative(outer, folder)}" under "workspaces" in ${join(outer, MANIFEST_FILE)}.`
     : ''

@@ -9,12 +9,13 @@ export const run: Run<InstallFlags & { registry?: string }> = async (
   { args: [typed], options },
 ) => {
   const { frozen = false, fresh, registry } = options
-  if (typed ? frozen : registry || (frozen && fresh)) {
-    throw new WoolError('WRONG_USAGE', {
-      problem:
-        "--frozen is for a project's lock and goes with no --fresh, and --registry is for a global package.",
-    })
-  }
+  const misfit =
+    (frozen && typed && "--frozen is for a project's lock, and takes no package.") ||
+    (frozen && fresh && '--frozen keeps to the lock, and --fresh ignores it: give one of them.') ||
+    (registry &&
+      !typed &&
+      'A project lists its "registries" in wool.json. --registry is for a global package.')
+  if (misfit) throw new WoolError('WRONG_USAGE', { problem: misfit })
   if (typed)
     return (await import('../change/global-packages.ts')).planGlobalInstall(context, typed, options)
   const asBefore =

@@ -64,13 +64,14 @@ export const run: Run<NetworkFlags> = async (context, { options }) => {
     latest,
     [...(direct ? [] : ['indirect']), ...stale].join('; '),
   ])
-  const advice =
-    '`wool update` moves to what is wanted, and `wool update --latest` beyond your constraints.'
+  const advice = rows.some(({ current, latest }) => current !== latest)
+    ? '\n\n`wool update` moves to what is wanted, and `wool update --latest` beyond your constraints.'
+    : ''
   return {
     data: rows,
     text:
       rows.length > 0
-        ? `${table([['Package', 'Current', 'Wanted', 'Latest', ''], ...cells])}\n\n${advice}`
+        ? `${table([['Package', 'Current', 'Wanted', 'Latest', ''], ...cells])}${advice}`
         : 'Everything is up to date.',
     failed: unchecked > 0,
   }

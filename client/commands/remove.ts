@@ -24,7 +24,7 @@ export const run: Run<ChangeFlags & { workspace?: string; global?: boolean }> = 
     throw new WoolError('NOT_FOUND', {
       subject: name,
       problem: `${name} is not a direct dependency of ${titleOf(workspace)}.`,
-      next: holder ? `It is one of ${titleOf(holder)}:` : 'To see what needs it:',
+      next: holder ? `It is declared in ${titleOf(holder)}:` : 'To see what needs it:',
       command: holder
         ? `wool remove ${name} -w ${holder.label || holder.folder}`
         : `wool why ${name}`,

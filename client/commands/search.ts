@@ -47,6 +47,9 @@ export const run: Run<LookupFlags> = async (context, { args, options }) => {
     shortRegistry(registry),
     oneLine(description, 80),
   ])
-  const none = `No wool package matches ${JSON.stringify(query)}. ${near.length > 0 ? `Did you mean ${near.join(' or ')}?` : "`npm search` covers npm's."}`
+  const guess = near.length > 0 ? ` Did you mean ${near.join(' or ')}?` : ''
+  const none = failed
+    ? 'Not every registry could be searched.'
+    : `No wool package matches ${JSON.stringify(query)}.${guess}\nA daemon lists only the namespaces that it trusts: see \`wool namespace list\`.`
   return { data: hits, text: table(cells) || none, failed }
 }

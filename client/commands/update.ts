@@ -1,9 +1,10 @@
-import { ANY_VERSION } from '../../protocol/project/constraint.ts'
+import { lowestAllowed } from '../../protocol/project/constraint.ts'
 import { openProject } from '../change/open-project.ts'
 import { knownName } from '../change/package-spec.ts'
 import { type ChangeFlags, planChange } from '../change/plan-change.ts'
 import type { Run } from '../command.ts'
 import { readLock } from '../workspaces/read-lock.ts'
+import { ownConstraint } from '../workspaces/workspace.ts'
 
 export const run: Run<ChangeFlags & { latest?: boolean; fresh?: boolean }> = async (
   context,
@@ -18,12 +19,16 @@ export const run: Run<ChangeFlags & { latest?: boolean; fresh?: boolean }> = asy
   for (const workspace of options.latest ? project.workspaces : []) {
     for (const [name, declared] of workspace.direct) {
       if (asked.has(name) && !project.byName.has(name))
-        workspace.direct.set(name, { ...declared, constraints: [ANY_VERSION] })
+        workspace.direct.set(name, {
+          ...declared,
+          constraints: [`${lowestAllowed(ownConstraint(declared))} <= v`],
+        })
     }
   }
   return planChange(context, project, onDisk, {
     purpose: `update ${names.join(', ') || 'everything'}`,
     asked,
+    loose: options.latest ? asked : undefined,
     renewed: names.length > 0 ? asked : 'all',
     fresh: options.fresh,
     flags: options,

@@ -44,7 +44,9 @@ ${tree.map(({ path, commands, flags }) => `    ${quoted(path)}) names=${list(com
   else _files
   fi
 }
-if [[ $funcstack[1] == _wool ]]; then _wool "$@"; else compdef _wool wool; fi`
+if [[ $funcstack[1] == _wool ]]; then _wool "$@"
+else (( $+functions[compdef] )) || { autoload -Uz compinit && compinit; }; compdef _wool wool
+fi`
 }
 
 function fish(tree: Branch[]): string {

@@ -56,12 +56,17 @@ export class NodeModules {
     })
   }
 
+  get isEmpty(): boolean {
+    return this.entries.size === 0
+  }
+
   /** Fails if it would take the place of another package manager's. */
   needsWork(): boolean {
     const marker = readIfThere(join(this.folder, MARKER))?.toString()
-    if (this.entries.size === 0) return marker !== undefined
-    const isThere = (name: string): boolean => existsSync(join(this.folder, name))
-    if (marker) return marker !== this.marker || ![...this.entries.keys()].every(isThere)
+    if (this.isEmpty) return marker !== undefined
+    const isThere = ([path, { optional }]: [string, NpmTree[string]]): boolean =>
+      !!optional || existsSync(join(this.root, path))
+    if (marker) return marker !== this.marker || !Object.entries(this.tree).every(isThere)
     if (!existsSync(this.folder) || readdirSync(this.folder).every((name) => name.startsWith('.')))
       return true
     throw new WoolError('NPM_PACKAGES', {
@@ -80,7 +85,7 @@ export class NodeModules {
     const staging = mkdtempSync(join(this.root, STAGING))
     supply.context.atEnd(() => rmSync(staging, { recursive: true, force: true }))
     const staged = join(staging, 'node_modules')
-    if (this.entries.size > 0) {
+    if (!this.isEmpty) {
       const daemon = await daemonFor(supply, [...this.entries.keys()].join(', '))
       const npm = new NpmFolder(staging, daemon, versionsOf(this.entries), this.tree)
       await npm.run(['ci'])

@@ -90,13 +90,13 @@ function online(supply: Supply, subject: string): Promise<Registries> {
 async function notOnNpm(supply: Supply, name: string): Promise<WoolError> {
   const listed = await (await supply.registries()).catalogue('peers').catch(() => [])
   const known = (listed ?? []).map((one) => one.name)
-  const near = [...known.filter((one) => one.endsWith(`/${name}`)), ...nearMatches(name, known)]
+  const near = nearMatches(name, known)
   return new WoolError('NOT_FOUND', {
     subject: name,
     problem: `npm has no package called ${name}.`,
     next:
       near.length > 0
-        ? `Did you mean ${near.slice(0, 3).join(' or ')}?`
+        ? `Did you mean ${near.join(' or ')}?`
         : 'A wool package is written as namespace/name.',
   })
 }

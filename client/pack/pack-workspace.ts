@@ -54,6 +54,24 @@ export function identityOf(workspace: Workspace): { name: string; version: strin
   })
 }
 
+/** In order of name. A link to a workspace becomes a constraint around its version. */
+export function publishedNeeds(
+  project: Project,
+  workspace: Workspace,
+): [name: string, constraint: string][] {
+  return [...dependenciesOf(project, workspace)]
+    .sort(([a], [b]) => (a < b ? -1 : 1))
+    .map(([need, declared]): [string, string] => {
+      const member = isLink(declared) && project.byName.get(need)
+      return [
+        need,
+        member
+          ? constraintAround(settingOf(member, 'version') ?? '0.0.0')
+          : ownConstraint(declared),
+      ]
+    })
+}
+
 /** Its wool.json stands alone, with all that it inherits, and its package.json says the same to npm. */
 export async function packWorkspace(
   context: Context,
@@ -67,17 +85,7 @@ export async function packWorkspace(
     settingOf(workspace, 'nodeVersion'),
   ]
   const bin = workspace.manifest.bin && Object.fromEntries(workspace.manifest.bin)
-  const needs = [...dependenciesOf(project, workspace)]
-    .sort(([a], [b]) => (a < b ? -1 : 1))
-    .map(([need, declared]): [string, string] => {
-      const member = isLink(declared) && project.byName.get(need)
-      return [
-        need,
-        member
-          ? constraintAround(settingOf(member, 'version') ?? '0.0.0')
-          : ownConstraint(declared),
-      ]
-    })
+  const needs = publishedNeeds(project, workspace)
   const shared = { version, description, license, keywords, bin }
   const generated = {
     [MANIFEST_FILE]: {

@@ -2,7 +2,7 @@ import { WoolError } from '../../protocol/error.ts'
 import { formatBytes } from '../../protocol/limits.ts'
 import { isWoolName, splitWoolName } from '../../protocol/names.ts'
 import { integrityOf } from '../../protocol/packument/digest.ts'
-import { allows, constraintAround } from '../../protocol/project/constraint.ts'
+
 import type { Lock } from '../../protocol/project/lock.ts'
 import { PEERS, registriesFor } from '../../protocol/project/registries.ts'
 import { describeReach } from '../../protocol/reach.ts'
@@ -16,6 +16,7 @@ import type { SigningKeys } from '../keys/key-file.ts'
 import { openKeys, type Speaker, speakerFor } from '../keys/speaker.ts'
 import { cleanCommitOf } from '../project/git-commit.ts'
 import { publishDraft, trustedIds } from '../project/publish-draft.ts'
+import { confirmOrdinary } from '../prompts.ts'
 import { counted, indented } from '../report/text.ts'
 import type { Located } from '../workspaces/load-project.ts'
 import { readLock } from '../workspaces/read-lock.ts'
@@ -26,6 +27,7 @@ import {
   registriesOf,
   type Workspace,
 } from '../workspaces/workspace.ts'
+import { checkNeeds } from './check-needs.ts'
 import { identityOf, type Packed, packagesAt, packWorkspace } from './pack-workspace.ts'
 import { requireAllowed } from './require-allowed.ts'
 
@@ -46,6 +48,7 @@ export async function planPublish(
   const packages = packagesAt(located)
   const commit = options.commit ? await cleanCommitOf(located.here.folder) : null
   const pending: Pending[] = []
+  const warnings: string[] = []
   const skipped: { name: string; version: string; changed: boolean }[] = []
   for (const workspace of packages) {
     const { name, version } = identityOf(workspace)
@@ -61,8 +64,10 @@ export async function planPublish(
       continue
     }
     requirePublishable(history, { namespace, package: base }, version, raiseIn(workspace))
-    await requireMembersPublished(context, project, workspace, packages)
     const idOf = namespacesOf(project, workspace, lock, speaker)
+    warnings.push(
+      ...(await checkNeeds(context, { project, lock, together: packages }, workspace, idOf)),
+    )
     const permissions = {
       read: [],
       write: [],
@@ -88,7 +93,7 @@ export async function planPublish(
     size: tarball.size,
     files,
   }))
-  const data = { ...(packages.length === 1 && published[0]), published, skipped }
+  const data = { ...(packages.length === 1 && published[0]), published, skipped, warnings }
   const summaryOf = ({ name, version, files, tarball }: Packed): string =>
     `${name} ${version} to ${PEERS} (${counted(files.length, 'file')}, ${formatBytes(tarball.size)})`
   const left = skipped.map(
@@ -103,8 +108,12 @@ export async function planPublish(
           `Would publish ${summaryOf(packed)}:\n\n${indented(packed.files.join('\n'))}\n`,
       ),
       ...left,
+      ...warnings,
     ].join('\n'),
     async apply() {
+      for (const warning of warnings) console.error(warning)
+      if (warnings.length > 0 && context.interactive)
+        await confirmOrdinary(context, 'Publish regardless?')
       const unlocked = new Map<string, SigningKeys>()
       // Every passphrase first, so that a wrong one stops all or nothing.
       for (const { keys } of pending.map(({ speaker }) => speaker))
@@ -183,33 +192,6 @@ async function requirePeersListed(
     problem: `wool publishes to peers, and ${workspace.source.file} has only ${places.join(' and ')} for ${scope}.`,
     next: 'If peers may have it, add "peers" to its "registries".',
   })
-}
-
-async function requireMembersPublished(
-  context: Context,
-  project: Project,
-  workspace: Workspace,
-  together: Workspace[],
-): Promise<void> {
-  for (const need of dependenciesOf(project, workspace).keys()) {
-    const member = project.byName.get(need)
-    if (!member || together.includes(member)) continue
-    const { version } = identityOf(member)
-    const { namespace: scope, name: base } = splitWoolName(need)
-    const { history, namespace } = await speakerFor(context, scope, base)
-    if (
-      history
-        .package(namespace, base)
-        .releases.some((one) => allows(constraintAround(version), one.version))
-    )
-      continue
-    throw new WoolError('NOT_PUBLISHABLE', {
-      subject: workspace.manifest.name,
-      problem: `${workspace.manifest.name} depends on the workspace ${need}, whose version ${version} is not published.`,
-      next: 'Publish that one first, or all together:',
-      command: `wool publish ${project.root.folder}`,
-    })
-  }
 }
 
 function raiseIn(workspace: Workspace): string {

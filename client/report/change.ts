@@ -2,11 +2,14 @@
 import type { Failure } from '../../protocol/error.ts'
 import { formatBytes } from '../../protocol/limits.ts'
 import { compareVersions } from '../../protocol/project/constraint.ts'
+import type { Published } from '../../protocol/project/published.ts'
 import { NPM, shortRegistry } from '../../protocol/project/registries.ts'
 import type { Differences, Row } from '../change/differences.ts'
 import type { Resolved } from '../change/resolve-asking.ts'
+import type { NodeModules } from '../npm/node-modules.ts'
 import { nodeObstacle } from '../resolve/node-version.ts'
 import type { Goal } from '../resolve/resolver.ts'
+import type { PackageStore } from '../store/package-store.ts'
 import { titleOf, type Workspace } from '../workspaces/workspace.ts'
 import { counted, indented, oneLine, table } from './text.ts'
 
@@ -33,7 +36,7 @@ export function describePlan(
     removed.length > 0 &&
       `${added.length > 0 ? 'And' : `To ${purpose}${where}, I would`} remove:\n\n${specs(removed)}`,
     added.some(({ registry }) => registry !== NPM) &&
-      `That adds ${formatBytes(addedSize)}, for a total of ${formatBytes(totalSize)}.`,
+      `That ${added.some(({ from }) => from) ? 'brings in' : 'adds'} ${formatBytes(addedSize)}, for a total of ${formatBytes(totalSize)}.`,
     notes.length > 0 && notes.join('\n'),
   ]
   // With `questions`, it is all that a dry run will say.
@@ -71,7 +74,6 @@ export function notesOn(
   { graph, resolver }: Resolved,
   { added }: Differences,
   { asked }: Goal,
-  skippedScripts: string[],
 ): string[] {
   const isAdded = new Set(added.map(({ name, version }) => `${name} ${version}`))
   const notes = [...graph.releases.keys()].flatMap((release) => {
@@ -82,6 +84,8 @@ export function notesOn(
     const isBehind = asked?.has(name) && newest && compareVersions(newest.version, version) > 0
     const obstacle = newest && nodeObstacle(newest)
     const ifAdded = [
+      added.some((row) => row.name === name && row.from === version) &&
+        `${spec} does not have the contents that your lock had for it.`,
       deprecated && `${spec} is deprecated: ${oneLine(deprecated)}`,
       owner.id !== namespace &&
         `${spec} was published by a later owner, ${owner.name} (${owner.id}).`,
@@ -97,10 +101,30 @@ export function notesOn(
         `${spec} is ${withdrawn}, and only your lock keeps it. \`wool update ${name}\` moves on.`,
     ]
   })
-  const scripts =
-    skippedScripts.length > 0 &&
-    `The install scripts of ${skippedScripts.join(', ')} do not run. \`wool add NAME --allow-scripts\` lets them.`
-  return [...notes, scripts].filter((note) => typeof note === 'string' && note !== '') as string[]
+  return notes.filter((note) => typeof note === 'string' && note !== '') as string[]
+}
+
+/** `modules` is false unless it is to be made again. */
+export function notesOnDisk(
+  store: PackageStore,
+  missing: Published[],
+  modules: NodeModules | false,
+): string[] {
+  const notes = missing
+    .filter((release) => store.isDamaged(release))
+    .map(
+      ({ name, version }) =>
+        `Files of ${name} ${version} were changed in the store, so it is fetched again.`,
+    )
+  if (!modules) return notes
+  const skipped = modules.scripts.skipped.join(', ')
+  if (skipped)
+    notes.push(
+      `The install scripts of ${skipped} do not run. \`wool add NAME --allow-scripts\` lets them.`,
+    )
+  if (modules.isEmpty)
+    notes.push('No npm package is left, so ./node_modules goes, with all that is in it.')
+  return notes
 }
 
 function cellsOf({ name, version, from, constraint, registry, size, direct }: Row): string[] {

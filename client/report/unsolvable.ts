@@ -31,8 +31,14 @@ export function unsolvable(
   return new WoolError(nodes.length > 0 ? 'NODE_VERSION' : isMissing ? 'NOT_FOUND' : 'CONFLICT', {
     subject: subjectOf(inChainOrder(facts).at(-1)),
     problem: `No choice of versions works, because:\n\n${chainOf(facts)}\n`,
-    next: nodes.length > 0 ? nodeAdvice(nodes) : advice,
+    next: nodes.length > 0 ? nodeAdvice(nodes) : (prereleaseAdvice(facts) ?? advice),
   })
+}
+
+function prereleaseAdvice([fact]: Fact[]): string | undefined {
+  const isBare = fact?.kind === 'need' && !fact.by && fact.need.constraint === ANY_VERSION
+  if (!isBare || fact.met.versions.length > 0) return undefined
+  return `A prerelease must be asked for by its version: wool add ${subjectOf(fact)}@${fact.met.among.at(-1)}`
 }
 
 export function lockOutdated(cause: Fact[] | string): WoolError {
@@ -107,7 +113,7 @@ function needLine(facts: NeedFact[]): string {
       : need.constraint === ANY_VERSION
         ? ''
         : ` ${need.constraint}`
-  if (!by) return `your project needs ${name}${constraint}`
+  if (!by) return `${need.whose} needs ${name}${constraint}`
   const all = { ...by, versions: facts.flatMap((fact) => fact.by?.versions ?? []) }
   return `${named(all)} ${verb(all, 'needs', 'need')} ${name}${constraint}`
 }

@@ -49,12 +49,20 @@ export class Finder {
     const id = await this.pins.idFor(wanted)
     const registries = await this.supply.registries()
     const places = this.placesFor(wanted, locked)
-    const ask = (registry: string): Promise<Listing | undefined> =>
-      registries.listing(registry, name, id)
+    const listed = this.placesFor(wanted)
+    let unlistedFailure: unknown
+    const ask: Ask = (registry) =>
+      registries.listing(registry, name, id).catch((error: unknown) => {
+        // It has been taken out of wool.json, and the id pins what the others may offer in its place.
+        if (!id || listed.includes(registry)) throw error
+        unlistedFailure = error
+        return undefined
+      })
     // An id from a lock or a dependant says which package is meant, and so leaves nothing to ask.
     const listing = await (by || (locked && id)
       ? firstWithId(places, ask, id)
       : onlyOne(wanted, places, ask))
+    if (!listing && unlistedFailure) throw unlistedFailure
     if (listing) await this.pins.accept(name, listing.namespace, `The registry ${listing.registry}`)
     return listing
   }
@@ -92,13 +100,14 @@ export class Finder {
     )
     const known = [...listed, ...supply.store.all().map(({ release }) => release)]
     const near = nearMatches(name, [...known.map((one) => one.name), ...project.byName.keys()])
+    const guess = near.length > 0 ? `Did you mean ${near.join(' or ')}?` : ''
     const advice = supply.isOffline
       ? 'Leave out --offline to fetch it.'
       : 'Check the name, and the "registries" in wool.json. `wool peers` shows who is in reach.'
     return new WoolError('NOT_FOUND', {
       subject: name,
       problem: `There is no ${name} in the store${places.length > 0 ? `, or on ${places.join(' or ')}` : ''}.`,
-      next: near.length > 0 ? `Did you mean ${near.join(' or ')}?` : advice,
+      next: near.length > 0 && !supply.isOffline ? guess : [guess, advice].join(' ').trim(),
     })
   }
 }

@@ -77,6 +77,10 @@ export class Offers {
     return renewed === 'all' || !!renewed?.has(name)
   }
 
+  isInLock(release: Published): boolean {
+    return !!this.lock.get(release.name)?.some((entry) => isLockedAs(release, entry))
+  }
+
   private async make(wanted: Wanted): Promise<Offer> {
     const { name } = wanted
     const locked = this.isRenewed(name) ? [] : (this.lock.get(name) ?? [])
@@ -169,7 +173,7 @@ export class Offers {
       : 'no registry in reach has it'
     throw new WoolError('NOT_FOUND', {
       subject,
-      problem: `${subject} is locked, but ${this.supply.isOffline ? 'it is not in the store' : lacking}.`,
+      problem: `${subject} is locked, but ${this.supply.isOffline ? 'the store lacks it, or its files there have been changed' : lacking}.`,
       ...(this.supply.isOffline ? { next: 'Leave out --offline to fetch it.' } : move),
     })
   }
@@ -180,13 +184,16 @@ export class Offers {
     const eligible = all.filter((release) => isLocked(release) || !freedom.frozen)
     const releases = [
       ...new Map(
-        eligible.toSorted((a, b) => +isLocked(a) - +isLocked(b)).map((r) => [r.version, r]),
+        eligible
+          .toSorted((a, b) => +this.isInLock(a) - +this.isInLock(b))
+          .map((r) => [r.version, r]),
       ).values(),
     ]
     const prefersStored = listing && !freedom.fresh && !this.isRenewed(all[0]?.name ?? '')
     const upToLatest = `<=${listing?.latest}`
     const meritOf = (release: Published): number =>
-      4 * +isLocked(release) +
+      8 * +isLocked(release) +
+      4 * +!release.withdrawn +
       2 * +!!(prefersStored && supply.store.find(release)) +
       +allows(upToLatest, release.version)
     const merits = new Map(releases.map((release) => [release, meritOf(release)]))
@@ -198,6 +205,6 @@ export class Offers {
   }
 }
 
-export function isLockedAs({ version, checksum }: Published, entry: Locked): boolean {
+function isLockedAs({ version, checksum }: Published, entry: Locked): boolean {
   return version === entry.version && checksum === (entry.checksum ?? checksum)
 }

@@ -10,12 +10,13 @@ import {
   ownConstraint,
   type Project,
   settingOf,
+  titleOf,
   type Workspace,
 } from '../workspaces/workspace.ts'
 import { Finder, type Wanted } from './finder.ts'
 import { Graph } from './graph.ts'
 import { nodeObstacle } from './node-version.ts'
-import { type Freedom, isLockedAs, type Offer, Offers } from './offers.ts'
+import { type Freedom, type Offer, Offers } from './offers.ts'
 import type { Supply } from './supply.ts'
 
 export interface Goal extends Freedom {
@@ -112,7 +113,7 @@ export class Resolver {
         .filter(([name]) => isWoolName(name))
         .map(([name, declared]) => {
           const constraint = isLink(declared) ? LINKED : ownConstraint(declared)
-          return this.demandOf({ name, constraint, workspace })
+          return { ...this.demandOf({ name, constraint, workspace }), whose: titleOf(workspace) }
         }),
     )
   }
@@ -143,15 +144,15 @@ export class Resolver {
     }
   }
 
-  private obstacleTo(release: Published, { locked, listing }: Offer): string | undefined {
-    const { name, version, withdrawn } = release
-    const isLocked = locked.some((entry) => isLockedAs(release, entry))
-    if (withdrawn && !isLocked)
-      return withdrawn === 'yanked' ? 'yanked' : 'signed twice, with different contents'
-    // A locked version is never traded for another just because its holders are away.
-    const isKept = isLocked || this.lock.get(name)?.some((entry) => isLockedAs(release, entry))
-    if (listing?.unreachable.includes(version) && !isKept && !this.supply.store.find(release))
-      return 'held by no peer in reach'
+  /** A locked version can always stay, though it be yanked or its holders away. */
+  private obstacleTo(release: Published, { listing }: Offer): string | undefined {
+    const { version, withdrawn } = release
+    if (!this.offers.isInLock(release)) {
+      if (withdrawn)
+        return withdrawn === 'yanked' ? 'yanked' : 'signed twice, with different contents'
+      if (listing?.unreachable.includes(version) && !this.supply.store.find(release))
+        return 'held by no peer in reach'
+    }
     return this.goal.anyNode ? undefined : nodeObstacle(release)
   }
 

@@ -3,6 +3,8 @@
 export interface Need {
   name: string
   constraint: string
+  /** For one of the project's own: who has it, as the start of a sentence. */
+  whose?: string
 }
 
 export interface Candidate {

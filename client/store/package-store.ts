@@ -35,6 +35,12 @@ export class PackageStore {
     return undefined
   }
 
+  isDamaged(id: ReleaseId): boolean {
+    const isItsFolder = (folder: string): boolean =>
+      readReceipt(folder)?.release.checksum === id.checksum
+    return !this.find(id) && this.placesFor(id).some(isItsFolder)
+  }
+
   /** From every namespace of that name, lowest first. */
   releasesOf(woolName: string): Published[] {
     const { namespace, name } = splitWoolName(woolName)

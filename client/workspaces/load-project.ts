@@ -94,11 +94,7 @@ function membersOf(source: ProjectFile, parent: Workspace | undefined): Workspac
 function foldersOf(entry: JsonField, parent: Workspace): string[] {
   const path = entry.text('the path of a folder', '"packages/one"').replaceAll('\\', '/')
   if (path.includes('**')) entry.fail('has "**"', 'Use one "*" for each level, as in "packages/*".')
-  const found = path.includes('*')
-    ? path
-        .split('/')
-        .reduce((folders, part) => folders.flatMap((at) => expand(at, part)), [parent.folder])
-    : [resolve(parent.folder, path)]
+  const found = placesOf(path, parent.folder)
   if (!path.includes('*') && !found.every(hasManifest)) {
     const siblings = expand(dirname(found[0] as string), '*').filter(hasManifest)
     const [meant] = nearMatches(
@@ -121,6 +117,19 @@ function foldersOf(entry: JsonField, parent: Workspace): string[] {
       entry.fail('is outside the project', 'Move it under the root, or publish it and add it.')
     return folder
   })
+}
+
+/** Whether the wool.json in `outer` would take this folder for a workspace, once it has one too. */
+export function isListedBy(outer: string, folder: string): boolean {
+  const { workspaces = [] } = parseManifest(readProjectFile(join(outer, MANIFEST_FILE)))
+  return workspaces.some(({ value }) => placesOf(String(value), outer).includes(folder))
+}
+
+function placesOf(path: string, base: string): string[] {
+  if (!path.includes('*')) return [resolve(base, path)]
+  return path
+    .split('/')
+    .reduce((folders, part) => folders.flatMap((at) => expand(at, part)), [base])
 }
 
 function expand(folder: string, part: string): string[] {

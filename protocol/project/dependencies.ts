@@ -3,8 +3,9 @@ import type { Source } from '../lockfiles/source.ts'
 import { isNpmName, isWoolName } from '../names.ts'
 import { parseConstraint } from './constraint.ts'
 import { JsonField } from './json-field.ts'
+import { nearMatches } from './near-matches.ts'
 import { type Permissions, readPermissions } from './permissions.ts'
-import { parseRegistry } from './registries.ts'
+import { NPM, PEERS, parseRegistry } from './registries.ts'
 
 /** The answers that a project has given about a package. */
 export interface Allowances {
@@ -48,7 +49,10 @@ export function readDependencies(field: JsonField): Dependencies {
 
 export function readRegistry(field: JsonField): string {
   const wanted = '"peers", "npm", or the URL of a registry with no password in it'
-  return field.text(wanted, '"https://registry.example"', parseRegistry)
+  const registry = field.type === 'string' && parseRegistry(field.value as string)
+  if (registry) return registry
+  const [meant = 'https://registry.example'] = nearMatches(String(field.value), [PEERS, NPM])
+  return field.failAsNot(wanted, JSON.stringify(meant))
 }
 
 export function readConstraint(field: JsonField): string {

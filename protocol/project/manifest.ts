@@ -71,6 +71,13 @@ export function parseManifest(source: Source): Manifest {
   const format = root.members(example).get('format')
   if (format && format.type !== 'number') format.failAsNot('a number', '1')
   if (Number(format?.value) > FORMAT) throw newerFormat(source.file, Number(format?.value), FORMAT)
+  root
+    .members(example)
+    .get('devDependencies')
+    ?.fail(
+      'is not a field that wool has',
+      'Put tools and tests in a private workspace, with "dependencies" of its own.',
+    )
   const { scripts, ...fields } = root.fields([...KEYS, 'scripts'], example, true)
   const manifest: Manifest = Object.fromEntries(
     KEYS.flatMap((key) => (fields[key] ? [[key, READERS[key](fields[key])]] : [])),

@@ -113,9 +113,9 @@ test('each version is unpacked once, read-only, however many ask at once, and th
   chmodSync(file, 0o644)
   writeFileSync(file, 'evil')
   expect(await shared.failure('install --offline')).toMatchObject({ code: 'NOT_FOUND' })
-  expect((await shared.json('install')).fetched).toEqual([
-    { name: 'alice/package', version: '2.2.3' },
-  ])
+  expect(await shared.says('install')).toMatch(
+    /Files of alice\/package 2.2.3 were changed.*\nInstalled 1 package/,
+  )
   expect(readFileSync(file, 'utf8')).toBe('deep')
 })
 
@@ -192,6 +192,9 @@ test('a lock holds until wool update, and wool outdated says what is new or stal
     'acme/old': '1.0.0',
     'acme/top': '1.1.0',
   })
+  // With nothing else in its constraint, a version that has been yanked stays.
+  registry.mark('acme/old', { type: 'yank', version: '1.0.0', yanked: true })
+  registry.publish('acme/old 0.9.0')
   await project.json('update --latest --yes')
   expect(project.versions).toEqual({ 'acme/old': '1.0.0', 'acme/top': '2.0.0' })
   expect(project.read('wool.json').dependencies.direct).toEqual({

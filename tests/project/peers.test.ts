@@ -20,7 +20,7 @@ const newProject = (fields = {}) =>
 test('one wool publish covers every workspace, and a teammate adds them from peers or over HTTP', async () => {
   const source = new Project(author, monorepo())
   expect((await source.at('workspaces/main').failure('publish')).problem).toContain(
-    'acme/other, whose version 2.3.0 is not published',
+    'acme/other 2.3.0 <= v < 3.0.0, and no such release',
   )
   expect(await source.says('publish')).toMatch(
     /^Published acme\/other 2\.3\.0 to peers.*\n.*main-core 1\.2\.0.*\n.*main-extra 1\.2\.0/,

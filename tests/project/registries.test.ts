@@ -40,6 +40,12 @@ test('packages come from several registries, from a mirror when one is down, and
   })
   // Its lock pins both namespaces, so this machine need trust neither.
   expect((await project.copyTo(machineTrusting()).json('install --frozen')).fetched).toHaveLength(2)
+
+  project.write({
+    'wool.json': { ...project.read('wool.json'), registries: [mirror.url], mirrors: {} },
+  })
+  await project.json('update')
+  expect(project.read('wool.lock')['company/package'].registry).toBe(mirror.url)
 })
 
 test('a name on two registries is asked about once, unless its namespace is tied to one', async () => {
