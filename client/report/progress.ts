@@ -15,8 +15,8 @@ export async function withProgress<T>(
   const { stderr } = process
   const over = new AbortController()
   const show = async (): Promise<void> => {
-    for (let pause = REDRAW_MS; ; pause = stderr.isTTY ? REDRAW_MS : LINE_MS) {
-      await sleep(pause, undefined, { signal: over.signal })
+    for (;;) {
+      await sleep(stderr.isTTY ? REDRAW_MS : LINE_MS, undefined, { signal: over.signal })
       const text = await describe()
       if (text && !over.signal.aborted) stderr.write(stderr.isTTY ? `\r\x1b[K${text}` : `${text}\n`)
     }

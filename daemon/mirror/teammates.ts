@@ -13,6 +13,8 @@ export interface Report extends Holdings {
 }
 
 const HURRIED_MS = 200
+/** Time for TCP to resend a lost packet, which a request can spare once it need not wait on the upstream. */
+const OFFLINE_MS = 900
 
 /** Asks the teammates who mirror the same upstream what they hold. Strangers are never told a name. */
 export class Teammates {
@@ -61,7 +63,8 @@ export class Teammates {
   }
 
   private async askInHaste(peer: Peer, name: string): Promise<Report | undefined> {
-    return peer.trips.isSluggish ? undefined : within(this.ask(peer, name), HURRIED_MS)
+    const ms = this.upstream.health.isDown ? OFFLINE_MS : HURRIED_MS
+    return peer.trips.isSluggish ? undefined : within(this.ask(peer, name), ms)
   }
 
   private async ask(peer: Peer, name: string): Promise<Report | undefined> {

@@ -127,7 +127,7 @@ test('offline, a teammate whose answers are always slow still adds to a list', a
   const team = await machine.control('team.create')
   await dialAsRogue(machine, {
     ...team,
-    answers: { holdings: () => sleep(400, [holdingsOf(bytes)]) },
+    answers: { holdings: () => sleep(1100, [holdingsOf(bytes)]) },
   })
   await upstream.close()
   await expect.poll(() => machine.versions('pad')).toEqual(['1.1.0', '1.0.0'])
