@@ -19,6 +19,7 @@ export interface Answers {
   allowArchived?: boolean
   acceptOwner?: boolean
   allowNpm?: boolean
+  grant?: boolean
 }
 
 export interface Question {

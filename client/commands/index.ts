@@ -1,4 +1,5 @@
 import type { CommandSpec, Flag } from '../command.ts'
+import { PROGRAM_COMMANDS } from './program-commands.ts'
 import { PROJECT_COMMANDS } from './project-commands.ts'
 
 export const COMMON_FLAGS: Flag[] = [
@@ -52,6 +53,7 @@ const AS_FLAG: Flag = { flag: '--as <namespace>', help: 'which of your namespace
 
 export const COMMANDS: CommandSpec<never>[] = [
   ...PROJECT_COMMANDS,
+  ...PROGRAM_COMMANDS,
   {
     usage: 'daemon start',
     summary: 'start the daemon, and return once it is serving',

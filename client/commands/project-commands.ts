@@ -14,11 +14,16 @@ const ALLOW_HTTP: Flag = {
   help: 'use a plain http registry on another machine',
 }
 const NETWORK: Flag[] = [{ flag: '--offline', help: 'use only what is in the store' }, ALLOW_HTTP]
+export const GRANT: Flag = {
+  flag: '--grant',
+  help: 'grant the permissions that dependencies ask for',
+}
 const ANSWERS: Flag[] = [
   { flag: '--allow-conflict', help: 'keep two versions of a package, which blocks publishing' },
   { flag: '--allow-archived', help: 'use packages that nobody maintains' },
   { flag: '--accept-owner', help: "move to a release by a package's new owner" },
   { flag: '--allow-npm', help: 'install npm packages into ./node_modules' },
+  GRANT,
 ]
 
 /** The package manager. */

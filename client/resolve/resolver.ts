@@ -2,6 +2,7 @@ import { isWoolName } from '../../protocol/names.ts'
 import { ANY_VERSION, allows } from '../../protocol/project/constraint.ts'
 import type { Lock } from '../../protocol/project/lock.ts'
 import type { Published } from '../../protocol/project/published.ts'
+import { isStandard } from '../../protocol/project/standard-library.ts'
 import { lockOutdated, unsolvable } from '../report/unsolvable.ts'
 import type { Candidate, Choices, Fact, Need, Outcome } from '../solver/problem.ts'
 import { solve } from '../solver/solve.ts'
@@ -110,7 +111,7 @@ export class Resolver {
   private demands(): Demand[] {
     return this.project.workspaces.flatMap((workspace) =>
       [...workspace.direct]
-        .filter(([name]) => isWoolName(name))
+        .filter(([name]) => isWoolName(name) && !isStandard(name))
         .map(([name, declared]) => {
           const constraint = isLink(declared) ? LINKED : ownConstraint(declared)
           return { ...this.demandOf({ name, constraint, workspace }), whose: titleOf(workspace) }

@@ -1,6 +1,7 @@
 import { type Declared, WORKSPACE_PREFIX } from '../../protocol/project/dependencies.ts'
 import type { Manifest } from '../../protocol/project/manifest.ts'
 import { PEERS, type RegistryEntry } from '../../protocol/project/registries.ts'
+import { isStandard } from '../../protocol/project/standard-library.ts'
 import type { ProjectFile } from './project-file.ts'
 
 /** A folder with a wool.json. The root of a project is one too. */
@@ -39,7 +40,7 @@ export function registriesOf(workspace: Workspace): RegistryEntry[] {
 
 /**
  * Its own dependencies, and its parents'. A parent's dependency on one of its own members is not
- * handed down, or they would all depend on each other.
+ * handed down, or they would all depend on each other. The standard library is left out.
  */
 export function dependenciesOf({ byName }: Project, workspace: Workspace): Map<string, Declared> {
   const handedDown = (parent: Workspace): [string, Declared][] =>
@@ -47,7 +48,8 @@ export function dependenciesOf({ byName }: Project, workspace: Workspace): Map<s
       const member = byName.get(name)
       return !member || !lineOf(member).includes(parent)
     })
-  return new Map([...lineOf(workspace).slice(1).reverse().flatMap(handedDown), ...workspace.direct])
+  const all = [...lineOf(workspace).slice(1).reverse().flatMap(handedDown), ...workspace.direct]
+  return new Map(all.filter(([name]) => byName.has(name) || !isStandard(name)))
 }
 
 /** The one that its own code gets. */
