@@ -1,9 +1,12 @@
 import { allows, constraintAround } from '../../protocol/project/constraint.ts'
 import type { Allowances } from '../../protocol/project/dependencies.ts'
 import type { Locked } from '../../protocol/project/lock.ts'
+import { hasAny } from '../../protocol/project/permissions.ts'
 import type { Context, Plan } from '../command.ts'
+import { linkGraph } from '../link/link-project.ts'
 import { NodeModules } from '../npm/node-modules.ts'
 import { resolveNpm } from '../npm/resolve-npm.ts'
+import { requestsOf } from '../permissions/grants.ts'
 import { confirmOrdinary } from '../prompts.ts'
 import { describeDone, describePlan, notesOn, notesOnDisk, type Summary } from '../report/change.ts'
 import { withProgress } from '../report/progress.ts'
@@ -67,6 +70,7 @@ export async function planChange(
     before: onDisk.lock,
     pins: resolver.finder.pins,
     answers: flags,
+    requests: isAskingDue(graph, intent) ? requestsOf(project, [...linkGraph(graph).values()]) : [],
   })
   const granted = new Map<string, Allowances>(resolved.settled.map((name) => [name, {}]))
   for (const [name, grant] of questions.flatMap(({ grant }) => (grant ? [grant] : [])))
@@ -118,6 +122,16 @@ export async function planChange(
       return { data: summary, text: describeDone(summary) }
     },
   }
+}
+
+/** A plain install runs nothing, and leaves permissions for `wool make` to ask about. */
+function isAskingDue(
+  { releases, project }: Graph,
+  { isWritten, asked, frozen, flags }: Intent,
+): boolean {
+  const declared = [...releases.keys(), ...project.workspaces.map(({ manifest }) => manifest)]
+  if (!declared.some(({ permissions }) => permissions && hasAny(permissions))) return false
+  return !frozen && (!isWritten || !!asked || !!flags.grant)
 }
 
 /** What wool.json has written stays, if the version that was found is within it. */

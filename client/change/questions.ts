@@ -6,10 +6,12 @@ import type { Lock } from '../../protocol/project/lock.ts'
 import type { Published } from '../../protocol/project/published.ts'
 import { NPM } from '../../protocol/project/registries.ts'
 import type { Context } from '../command.ts'
+import type { Request } from '../permissions/grants.ts'
 import { confirm } from '../prompts.ts'
 import { describeFailure } from '../report/failure.ts'
+import { permissionsRequired } from '../report/permissions.ts'
 import { chainOf } from '../report/unsolvable.ts'
-import { type Graph, groupBy } from '../resolve/graph.ts'
+import { type Edge, type Graph, groupBy, isDirect } from '../resolve/graph.ts'
 import type { NamespacePins } from '../resolve/namespace-pins.ts'
 import type { Resolution } from '../resolve/resolver.ts'
 import { type Project, registriesOf } from '../workspaces/workspace.ts'
@@ -37,6 +39,8 @@ interface Circumstances extends Resolution {
   before: Lock
   pins: NamespacePins
   answers: Answers
+  /** The permissions to ask about. */
+  requests: Request[]
 }
 
 export function questionsOf({
@@ -45,6 +49,7 @@ export function questionsOf({
   before,
   pins,
   answers,
+  requests,
 }: Circumstances): Question[] {
   const isNew = ({ name, version }: Published): boolean =>
     !before.get(name)?.some((one) => one.version === version)
@@ -63,7 +68,8 @@ export function questionsOf({
       )
       .map(({ name }) => archived(name, answers)),
     ...[...conflicts].map(([name, facts]) => conflict(name, chainOf(facts), answers)),
-    ...npmPackages(graph, before, answers),
+    ...npmPackages(graph, before, answers, isNew),
+    ...requests.map((request) => permissionQuestion(request, !!answers.grant)),
   ]
 }
 
@@ -87,6 +93,16 @@ export function allowanceOf(
     ({ direct, manifest }) =>
       (direct.get(name) ?? manifest.dependencies?.indirect.get(name))?.[key],
   )
+}
+
+export function permissionQuestion(request: Request, isAnswered: boolean): Question {
+  const { name, grant: permissions } = request
+  return {
+    failure: permissionsRequired(request),
+    ask: `Do you wish to grant these to ${name}?`,
+    isAnswered,
+    grant: [name, { permissions }],
+  }
 }
 
 function unknownNamespace(scope: string, { name, namespace, registry }: Published): Question {
@@ -154,23 +170,32 @@ function conflict(name: string, chain: string, answers: Answers): Question {
   }
 }
 
-/** One that the user has written into a wool.json that lists npm needs no asking about. */
-function npmPackages(graph: Graph, before: Lock, answers: Answers): Question[] {
+/**
+ * One that the user has written into a wool.json that lists npm needs no asking about. But one
+ * that a new release needs always does, for it is a way out of that release's sandbox.
+ */
+function npmPackages(
+  graph: Graph,
+  before: Lock,
+  answers: Answers,
+  isNew: (release: Published) => boolean,
+): Question[] {
   const isWritten = (name: string): boolean =>
     graph.project.workspaces.some(
       (one) =>
         one.manifest.dependencies?.direct.has(name) &&
         registriesOf(one).some(({ registry }) => registry === NPM),
     )
-  const names = [...graph.npmPackages.keys()].filter(
-    (name) => !before.has(name) && !isWritten(name),
+  const isForNew = (edge: Edge): boolean => !isDirect(edge) && isNew(edge.from as Published)
+  const names = [...graph.npmPackages].flatMap(([name, edges]) =>
+    (!before.has(name) && !isWritten(name)) || edges.some(isForNew) ? [name] : [],
   )
   if (names.length === 0) return []
   const question: Question = {
     failure: {
       code: 'NPM_PACKAGES',
       subject: names[0],
-      problem: `These come from npm:\n\n${names.map((name) => `    ${name}\n`).join('')}\nThey go into ./node_modules with all that they need, and no wool namespace has signed them.\nThis project can then be published only to a registry whose rules allow npm.`,
+      problem: `These come from npm:\n\n${names.map((name) => `    ${name}\n`).join('')}\nThey go into ./node_modules with all that they need, and no wool namespace has signed them.\nThey run outside the sandbox: they, and any package that imports them, can do all that you can.\nThis project can then be published only to a registry whose rules allow npm.`,
       next: 'To install them regardless, add --allow-npm.',
     },
     ask: 'Are you sure that you wish to go on?',

@@ -19,6 +19,9 @@ export const run: Run<InstallFlags & { registry?: string }> = async (
   if (typed)
     return (await import('../change/global-packages.ts')).planGlobalInstall(context, typed, options)
   const asBefore =
-    !fresh && !context.dryRun && new Settled(context, locateProject().project, frozen).recall()
+    !fresh &&
+    !options.grant &&
+    !context.dryRun &&
+    new Settled(context, locateProject().project, frozen).recall()
   return asBefore || (await import('../change/plan-install.ts')).planInstall(context, options)
 }

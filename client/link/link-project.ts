@@ -4,6 +4,8 @@ import type { Home } from '../../protocol/home.ts'
 import { isWoolName } from '../../protocol/names.ts'
 import { allows } from '../../protocol/project/constraint.ts'
 import type { Lock } from '../../protocol/project/lock.ts'
+import type { Published } from '../../protocol/project/published.ts'
+import type { Graph } from '../resolve/graph.ts'
 import { PackageStore, type Stored } from '../store/package-store.ts'
 import { readLock } from '../workspaces/read-lock.ts'
 import {
@@ -14,7 +16,7 @@ import {
   type Workspace,
 } from '../workspaces/workspace.ts'
 import { inDependencyOrder } from '../workspaces/workspace-links.ts'
-import { ReleaseLinker } from './release-linker.ts'
+import { type Pick, ReleaseLinker } from './release-linker.ts'
 import type { Unit } from './unit.ts'
 
 /** Where `wool make` puts a workspace. No namespace starts with `_`. */
@@ -31,10 +33,28 @@ export function artifactsOf({ root }: Project, { manifest, folder }: Workspace):
 export function linkProject(home: Home, project: Project): Map<Workspace, Unit> {
   const { lock } = readLock(project)
   const store = new PackageStore(home)
+  const units = linkWith(project, (name, constraint) => storedByLock(store, lock, name, constraint))
+  const unlocked = [...units.values()]
+    .flatMap(({ npmNeeds }) => npmNeeds)
+    .find((name) => !lock.has(name))
+  if (unlocked) throw notInstalled(unlocked, 'is not in wool.lock')
+  return units
+}
+
+/** For releases that have just been chosen, and need not be in the store yet. */
+export function linkGraph({ project, releases }: Graph): Map<Workspace, Unit> {
+  const highestFirst = [...releases.keys()].reverse()
+  return linkWith(project, (name, constraint) => {
+    const release = highestFirst.find((one) => one.name === name && allows(constraint, one.version))
+    return { folder: '', release: release as Published }
+  })
+}
+
+function linkWith(project: Project, pick: Pick): Map<Workspace, Unit> {
   const units = new Map<Workspace, Unit>()
   const releases = new ReleaseLinker((name, constraint) => {
     const member = project.byName.get(name)
-    return member ? unitOf(member) : storedByLock(store, lock, name, constraint)
+    return member ? unitOf(member) : pick(name, constraint)
   })
   const unitOf = (workspace: Workspace): Unit => {
     const { manifest, label } = workspace
@@ -54,8 +74,7 @@ export function linkProject(home: Home, project: Project): Map<Workspace, Unit> 
   for (const unit of ordered.map(unitOf)) {
     for (const [name, declared] of dependenciesOf(project, unit.workspace as Workspace)) {
       if (isWoolName(name)) unit.needs.set(name, releases.link(name, ownConstraint(declared)))
-      else if (lock.has(name)) unit.npmNeeds.push(name)
-      else throw notInstalled(name, 'is not in wool.lock')
+      else unit.npmNeeds.push(name)
     }
   }
   return units

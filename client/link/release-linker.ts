@@ -1,3 +1,4 @@
+import type { Published } from '../../protocol/project/published.ts'
 import type { Stored } from '../store/package-store.ts'
 import type { Unit } from './unit.ts'
 
@@ -6,7 +7,7 @@ export type Pick = (name: string, constraint: string, namespace?: string) => Sto
 
 /** Makes one unit of each stored release, however many packages need it and in whatever circles. */
 export class ReleaseLinker {
-  private readonly units = new Map<string, Unit>()
+  private readonly units = new Map<Published, Unit>()
 
   constructor(private readonly pick: Pick) {}
 
@@ -16,7 +17,7 @@ export class ReleaseLinker {
   }
 
   unitOf({ folder, release }: Stored): Unit {
-    const known = this.units.get(folder)
+    const known = this.units.get(release)
     if (known) return known
     const unit: Unit = {
       name: release.name,
@@ -27,7 +28,7 @@ export class ReleaseLinker {
       needs: new Map(),
       npmNeeds: release.npmNeeds.map(({ name }) => name),
     }
-    this.units.set(folder, unit)
+    this.units.set(release, unit)
     for (const { name, constraint, namespace } of release.needs)
       unit.needs.set(name, this.link(name, constraint, namespace))
     return unit

@@ -11,6 +11,7 @@ import { nodeObstacle } from '../resolve/node-version.ts'
 import type { Goal } from '../resolve/resolver.ts'
 import type { PackageStore } from '../store/package-store.ts'
 import { titleOf, type Workspace } from '../workspaces/workspace.ts'
+import { permissionLines } from './permissions.ts'
 import { counted, indented, oneLine, table } from './text.ts'
 
 export interface Summary extends Differences {
@@ -83,7 +84,9 @@ export function notesOn(
     const newest = offer?.releases.find((one) => one.version === offer.listing?.latest)
     const isBehind = asked?.has(name) && newest && compareVersions(newest.version, version) > 0
     const obstacle = newest && nodeObstacle(newest)
+    const asks = permissionLines(release.permissions ?? {}).join(', ')
     const ifAdded = [
+      asks && `${spec} asks for permissions: ${asks}`,
       added.some((row) => row.name === name && row.from === version) &&
         `${spec} does not have the contents that your lock had for it.`,
       deprecated && `${spec} is deprecated: ${oneLine(deprecated)}`,

@@ -1,10 +1,11 @@
-import { mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs'
+import { linkSync, mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import type { Home } from '../../protocol/home.ts'
 import { splitWoolName } from '../../protocol/names.ts'
 import { compareVersions } from '../../protocol/project/constraint.ts'
 import type { Published } from '../../protocol/project/published.ts'
 import { readIfThere } from '../workspaces/project-file.ts'
+import { foldersIn, remove, stagingIn } from './folders.ts'
 import { isIntact, readReceipt } from './receipt.ts'
 
 export type ReleaseId = Pick<Published, 'name' | 'version' | 'namespace' | 'checksum'>
@@ -70,18 +71,20 @@ export class PackageStore {
     return [plain, `${plain}+${hash}`]
   }
 
-  /** Takes the plain folder of its namespace, if no other has. A rename settles who was first. */
+  /** Takes the plain folder of its namespace, if no other has. A link settles who was first. */
   claimNamespace({ name, namespace: id }: ReleaseId): void {
     const { namespace } = splitWoolName(name)
     if (this.ownerOf(namespace)) return
-    mkdirSync(this.home.packages, { recursive: true })
-    const staged = mkdtempSync(join(this.home.packages, '.staging-'))
-    writeFileSync(join(staged, OWNER_FILE), id, { mode: 0o444 })
+    const folder = join(this.home.packages, namespace)
+    const staged = stagingIn(folder)
+    mkdirSync(folder, { recursive: true })
+    writeFileSync(staged, id, { mode: 0o444 })
     try {
-      renameSync(staged, join(this.home.packages, namespace))
+      linkSync(staged, join(folder, OWNER_FILE))
     } catch {
-      rmSync(staged, { recursive: true })
+      // Another was first.
     }
+    remove(staged)
   }
 
   private ownerOf(namespace: string): string | undefined {
@@ -97,16 +100,5 @@ export class PackageStore {
     if (receipt && isIntact(folder, receipt))
       this.intact.set(folder, { folder, release: receipt.release })
     return this.intact.get(folder)
-  }
-}
-
-function foldersIn(folder: string, test = (name: string) => !name.startsWith('.')): string[] {
-  try {
-    return readdirSync(folder)
-      .filter(test)
-      .sort()
-      .map((name) => join(folder, name))
-  } catch {
-    return []
   }
 }

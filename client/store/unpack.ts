@@ -1,16 +1,5 @@
-import { createHash, randomBytes } from 'node:crypto'
-import {
-  chmodSync,
-  closeSync,
-  existsSync,
-  lstatSync,
-  mkdirSync,
-  openSync,
-  readdirSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs'
+import { createHash } from 'node:crypto'
+import { closeSync, existsSync, mkdirSync, openSync, renameSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { requireMatch } from '../../protocol/archive/match-release.ts'
 import type { FileTaker } from '../../protocol/archive/read-archive.ts'
@@ -19,14 +8,13 @@ import { inspectTarball } from '../../protocol/inspect-tarball.ts'
 import type { Published } from '../../protocol/project/published.ts'
 import type { Release } from '../../protocol/records/schema.ts'
 import { cannotStore } from './cannot-store.ts'
+import { discard, remove, setFolderModes, stagingIn, sweep } from './folders.ts'
 import type { PackageStore } from './package-store.ts'
 import { type FileRow, RECEIPT_FILE, readReceipt, writeReceipt } from './receipt.ts'
 
 /** Gets a tarball and checks its hash. It may use this file to keep it in. */
 export type Download = (file: string) => Promise<{ chunks(): AsyncIterable<Buffer> }>
 
-const STAGING = '.staging-'
-const ABANDONED_MS = 24 * 3_600_000
 const FLAWS = ['BAD_PACKAGE', 'BAD_FILE', 'TOO_LARGE']
 
 /**
@@ -106,39 +94,4 @@ function install(store: PackageStore, release: Published, staged: string): void 
     const inTheWay = readReceipt(place)?.release.checksum ?? release.checksum
     if (inTheWay === release.checksum && !store.find(release)) discard(place)
   }
-}
-
-function discard(folder: string): void {
-  const aside = stagingIn(dirname(folder))
-  try {
-    renameSync(folder, aside)
-  } catch (error) {
-    if (codeOf(error) !== 'ENOENT') throw error
-  }
-  remove(aside)
-}
-
-/** What a process that was killed has left behind. */
-function sweep(parent: string): void {
-  for (const name of readdirSync(parent).filter((one) => one.startsWith(STAGING))) {
-    const stats = lstatSync(join(parent, name), { throwIfNoEntry: false })
-    if (stats && Date.now() - stats.ctimeMs > ABANDONED_MS) remove(join(parent, name))
-  }
-}
-
-function stagingIn(parent: string): string {
-  return join(parent, STAGING + randomBytes(8).toString('hex'))
-}
-
-function remove(path: string): void {
-  const stats = lstatSync(path, { throwIfNoEntry: false })
-  if (!stats) return
-  if (stats.isDirectory()) setFolderModes(path, 0o755)
-  rmSync(path, { recursive: true, force: true })
-}
-
-function setFolderModes(folder: string, mode: number): void {
-  for (const entry of readdirSync(folder, { withFileTypes: true }))
-    if (entry.isDirectory()) setFolderModes(join(folder, entry.name), mode)
-  chmodSync(folder, mode)
 }

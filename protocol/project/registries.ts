@@ -1,6 +1,8 @@
 /** A registry is named by `peers`, `npm`, or a URL with no slash at its end. */
 
 export const PEERS = 'peers'
+/** In a lock: a package that `wool make` built on this machine, and that no registry has. */
+export const LOCAL = 'local'
 export const NPM = 'npm'
 
 export interface RegistryEntry {

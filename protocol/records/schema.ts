@@ -107,7 +107,7 @@ const release = z.strictObject({
   drive: z.strictObject({ key: field.hex(32), writer: field.publicKey, length: field.count }),
   dependencies: z.array(dependency).max(1024),
   manifest,
-  /** Null for a `package.json` package, which runs outside the sandbox. */
+  /** Null for a `package.json` package, which has no way to ask for any. */
   permissions: z
     .strictObject({ read: grant, write: grant, net: grant, env: grant, run: grant })
     .nullable(),
