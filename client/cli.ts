@@ -11,11 +11,14 @@ const EXIT = { done: 0, failed: 1, wrongUsage: 2 }
 const USAGE_CODES = ['WRONG_USAGE', 'BAD_NAME', 'BAD_SETTING']
 
 /** Resolves to the exit code. */
-export async function runCommandLine(args: string[], program: Program): Promise<number> {
+export async function runCommandLine(typed: string[], program: Program): Promise<number> {
+  const args = withProgramApart(typed)
   // A reader that has had enough, as `head` does, is no failure.
   process.stdout.on('error', () => process.exit())
   let exitCode = EXIT.done
-  const json = args.includes('--json')
+  const json = args
+    .slice(0, args.includes('--') ? args.indexOf('--') : undefined)
+    .includes('--json')
   const root = withCommonFlags(new Command('wool'))
     .description('A peer-to-peer package registry and npm mirror')
     .version(program.version, '--version')
@@ -41,6 +44,15 @@ export async function runCommandLine(args: string[], program: Program): Promise<
     await printFailure(failure, json)
     return USAGE_CODES.includes(failure.code) ? EXIT.wrongUsage : EXIT.failed
   }
+}
+
+/** Puts the `--` after a program's name, so that `wool run acme/tool --help` asks the tool. */
+function withProgramApart(args: string[]): string[] {
+  const [command, first = ''] = args.filter((arg) => !arg.startsWith('-'))
+  const spec = COMMANDS.find(({ usage }) => usage.startsWith(`${command} `))
+  if (!spec?.handsOnAfter?.test(first)) return args
+  const end = args.indexOf(first, args.indexOf(command as string) + 1) + 1
+  return args.slice(0, end + 1).includes('--') ? args : args.toSpliced(end, 0, '--')
 }
 
 function withCommonFlags(command: Command): Command {

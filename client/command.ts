@@ -57,6 +57,8 @@ export interface CommandSpec<Options> {
   summary: string
   alias?: string
   flags?: Flag[]
+  /** If its first argument matches, all that follows is a program's, flags included. */
+  handsOnAfter?: RegExp
   /** A command's code loads only when it runs, which keeps every other one quick to start. */
   load(): Promise<{ run: Run<Options> }>
 }

@@ -1,6 +1,6 @@
 import type { CommandSpec, Flag } from '../command.ts'
 
-const WORKSPACE: Flag = {
+export const WORKSPACE: Flag = {
   flag: '-w, --workspace <name>',
   help: 'a workspace, as main/main-core, in place of the nearest',
 }

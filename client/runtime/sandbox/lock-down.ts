@@ -1,0 +1,80 @@
+/** Freezes all that packages share. It must run before any of them is loaded. */
+import { createRequire } from 'node:module'
+import { inspect } from 'node:util'
+import { allowOverriding } from './overrides.ts'
+
+declare global {
+  function repairIntrinsics(options: Record<string, string>): void
+  function hardenIntrinsics(): void
+  /** Freezes a value and all that can be reached from it. */
+  function harden<T>(value: T): T
+  class Compartment {
+    readonly globalThis: Record<string, unknown>
+    evaluate(source: string, options: { __rejectSomeDirectEvalExpressions__: boolean }): unknown
+  }
+}
+
+const ERRORS = [
+  Error,
+  AggregateError,
+  EvalError,
+  RangeError,
+  ReferenceError,
+  SyntaxError,
+  TypeError,
+  URIError,
+]
+
+export function lockDown(hasNpmPackages: boolean): void {
+  // One bundled file, which loads several times as fast as the ES modules.
+  createRequire(import.meta.url)('ses')
+  // "Unsafe" is only about hiding the time, the locale and stack traces, which programs here may know.
+  repairIntrinsics({
+    errorTaming: 'unsafe',
+    localeTaming: 'unsafe',
+    consoleTaming: 'unsafe',
+    // For npm packages. A compartment's `eval` is confined regardless.
+    evalTaming: 'unsafe-eval',
+    // The higher settings make `console.log` print an error as `{}`.
+    overrideTaming: 'min',
+    hardenTaming: 'safe',
+    domainTaming: 'safe',
+    regExpTaming: 'safe',
+    errorTrapping: 'none',
+    unhandledRejectionTrapping: 'none',
+    reporting: 'none',
+  })
+  // The one that compartments get would empty the stack.
+  Object.defineProperty(Error.prototype.constructor, 'captureStackTrace', {
+    value: Error.captureStackTrace,
+  })
+  const values = [
+    ...allowOverriding(Object.prototype),
+    ...allowOverriding(Function.prototype, ['apply', 'bind', 'call']),
+    ...allowOverriding(Array.prototype, ['concat', 'push', 'toString']),
+    ...ERRORS.flatMap(({ prototype }) =>
+      allowOverriding(prototype, [
+        'name',
+        'message',
+        'toString',
+        ...(hasNpmPackages ? ['constructor'] : []),
+      ]),
+    ),
+  ]
+  if (hasNpmPackages)
+    Object.defineProperty(Error.prototype, inspect.custom, {
+      value: showError,
+      writable: true,
+      configurable: true,
+    })
+  values.push(...allowOverriding(Error.prototype, [inspect.custom]))
+  hardenIntrinsics()
+  harden(values)
+}
+
+/** Old-style classes on npm assign to `constructor`, and Node does not know an error without one. */
+function showError(this: Error): string {
+  const own = { ...this, ...(Object.hasOwn(this, 'cause') && { cause: this.cause }) }
+  const rest = Object.keys(own).length > 0 ? ` ${inspect(own, { customInspect: false })}` : ''
+  return `${this.stack ?? this}${rest}`
+}

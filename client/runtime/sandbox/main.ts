@@ -1,0 +1,41 @@
+/** The process in which a program runs. docs/runtime.md says what it keeps out, and what it does not. */
+import { closeSync, readFileSync } from 'node:fs'
+import { WoolError } from '../../../protocol/error.ts'
+import { describeFailure } from '../../report/failure.ts'
+import { type Package, PROGRAM_FD, type Program } from '../program.ts'
+import { lockDown } from './lock-down.ts'
+import { Loader } from './modules/loader.ts'
+import { showSourcesInStacks } from './stack-traces.ts'
+
+const PARENT_CHECK_MS = 1000
+
+const program = JSON.parse(readFileSync(PROGRAM_FD, 'utf8')) as Program
+closeSync(PROGRAM_FD)
+const main = program.packages[0] as Package
+process.argv[1] = main.name
+
+lockDown(program.packages.some(({ npmNeeds }) => npmNeeds.length > 0))
+harden(WoolError)
+const loader = new Loader(program)
+showSourcesInStacks((file) => loader.packageOf(file))
+
+process.on('uncaughtException', (error) => {
+  if (process.listenerCount('uncaughtException') > 1) return
+  console.error(error instanceof WoolError ? describeFailure(error.failure) : error)
+  process.exit(1)
+})
+// A reader that has had enough, as `head` does, is no failure.
+process.stdout.on('error', () => process.exit())
+// If wool was killed outright, nobody is left to stop this.
+const parent = process.ppid
+setInterval(() => process.ppid === parent || process.exit(1), PARENT_CHECK_MS).unref()
+
+const { default: start } = await loader.importMain()
+if (typeof start === 'function') await start(process.argv.slice(2))
+else if (start !== undefined) {
+  throw new WoolError('NOT_RUNNABLE', {
+    subject: main.name,
+    problem: `The default export of ${main.name} is no function, so there is nothing to run.`,
+    next: 'A program is written like this: export default (args: string[]) => { … }',
+  })
+}

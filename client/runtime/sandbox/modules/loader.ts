@@ -1,0 +1,188 @@
+import { createRequire, isBuiltin } from 'node:module'
+import { dirname, extname, join } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import { messageOf, WoolError } from '../../../../protocol/error.ts'
+import { STANDARD_LIBRARY } from '../../../../protocol/project/standard-library.ts'
+import type { Package, Program } from '../../program.ts'
+import { Powers } from '../powers/powers.ts'
+import { freezeForOthers, type Namespace } from './exports.ts'
+import { EsModule, type Module, objectModule, runWithImports } from './module.ts'
+import { commonJsSource, type Hooks, moduleSource } from './module-source.ts'
+import { PackageFiles, readText, type Way } from './package-files.ts'
+
+/** A package, as it runs. */
+interface Guest {
+  own: Package
+  files: PackageFiles
+  powers: Powers
+  /** By file, or by name for what the sandbox provides. */
+  modules: Map<string, Module>
+}
+
+/** Loads each package into a compartment of its own, and lets it import only what it depends on. */
+export class Loader {
+  private readonly guests: Guest[]
+
+  constructor(private readonly program: Program) {
+    this.guests = program.packages.map((own) => ({
+      own,
+      files: new PackageFiles(own),
+      powers: new Powers(own, program),
+      modules: new Map(),
+    }))
+  }
+
+  async importMain(): Promise<{ default?: unknown }> {
+    const main = this.guests[0] as Guest
+    const module = this.fileModule(main, main.files.entry('.', 'import'))
+    await runWithImports(module)
+    return { default: module.exports.namespace.default }
+  }
+
+  packageOf(file: string): Package | undefined {
+    return this.guests.find(({ files }) => files.has(file))?.own
+  }
+
+  private find(guest: Guest, importer: string, specifier: string, way: Way): Module {
+    const { own, files, powers } = guest
+    if (/^\.\.?(?:\/|$)/.test(specifier))
+      return this.fileModule(guest, files.relativeTo(importer, specifier))
+    const isWithin = (name: string): boolean =>
+      specifier === name || specifier.startsWith(`${name}/`)
+    const bare = specifier.replace(/^@/, '')
+    const [name, subpath] = [
+      bare.split('/', 2).join('/'),
+      ['.', ...bare.split('/').slice(2)].join('/'),
+    ]
+    const other = name === own.name ? guest : this.guests[new Map(own.needs).get(name) ?? -1]
+    if (other) return this.entryOf(other, subpath, way, other !== guest)
+    if (STANDARD_LIBRARY.includes(bare) || isBuiltin(specifier)) {
+      const id = isBuiltin(specifier) ? specifier.replace(/^(?:node:)?/, 'node:') : bare
+      return remembered(guest, id, () => {
+        const provided = powers.module(id)
+        return objectModule(() => provided)
+      })
+    }
+    if (own.npmNeeds.some(isWithin) && !/(?:^|[/\\])(?:\.|%2e){2}(?:[/\\]|$)/i.test(specifier))
+      return remembered(guest, `${way} ${specifier}`, () => this.npmModule(specifier, way))
+    throw new WoolError('UNDECLARED_IMPORT', {
+      subject: own.name,
+      problem: `${importer} imports ${specifier}, which is not among the dependencies of ${own.name}.`,
+      next: 'A package can import only its own files and what its wool.json lists.',
+    })
+  }
+
+  private entryOf(guest: Guest, subpath: string, way: Way, isForOthers: boolean): Module {
+    const module = this.fileModule(guest, guest.files.entry(subpath, way))
+    if (!isForOthers) return module
+    module.exports.share()
+    const { required } = module
+    return way === 'require' && required
+      ? { ...module, required: () => freezeForOthers(required()) }
+      : module
+  }
+
+  private fileModule(guest: Guest, file: string): Module {
+    const known = guest.modules.get(file)
+    if (known) return known
+    const kind = extname(file)
+    if (kind === '.json') {
+      return remembered(guest, file, () => {
+        const value: unknown = parsed(file, JSON.parse)
+        return objectModule(() => value)
+      })
+    }
+    if (/^\.[cm]?tsx?$/.test(kind)) throw notCompiled(guest.own)
+    const load: Hooks['load'] = async (specifier): Promise<Namespace> => {
+      const module = this.find(guest, file, String(specifier), 'import')
+      await runWithImports(module)
+      return module.exports.namespace
+    }
+    const isModule = kind === '.mjs' || (kind !== '.cjs' && guest.files.isModule)
+    return isModule
+      ? this.esModule(guest, file, load)
+      : remembered(guest, file, () => this.commonJs(guest, file, load))
+  }
+
+  private esModule(guest: Guest, file: string, load: Hooks['load']): Module {
+    const source = parsed(file, moduleSource)
+    const body = guest.powers.evaluate(source.text, file) as (hooks: Hooks) => Promise<void>
+    const module = new EsModule(file, source)
+    guest.modules.set(file, module)
+    try {
+      module.link(body, (specifier) => this.find(guest, file, specifier, 'import'), load)
+    } catch (error) {
+      // Whoever has it already, or asks again, gets the same failure.
+      module.run = () => Promise.reject(error)
+      throw error
+    }
+    return module
+  }
+
+  private commonJs(guest: Guest, file: string, load: Hooks['load']): Module {
+    const body = guest.powers.evaluate(parsed(file, commonJsSource), file) as () => void
+    const require = (specifier: unknown): unknown => {
+      const { required } = this.find(guest, file, String(specifier), 'require')
+      if (required) return required()
+      throw new WoolError('NOT_RUNNABLE', {
+        subject: guest.own.name,
+        problem: `${file} requires ${specifier}, which is an ES module.`,
+        next: 'It must use import() for that.',
+      })
+    }
+    let module: { exports: unknown } | undefined
+    return objectModule(() => {
+      if (module) return module.exports
+      module = { exports: {} }
+      const { exports } = module
+      Reflect.apply(body, exports, [exports, require, module, file, dirname(file), load])
+      return module.exports
+    })
+  }
+
+  private npmModule(specifier: string, way: Way): Module {
+    const from = pathToFileURL(join(this.program.npmRoot, 'wool.json'))
+    try {
+      if (way === 'import') {
+        const url = import.meta.resolve(specifier, from)
+        return objectModule(() => import(url), true)
+      }
+      const require = createRequire(from)
+      const file = require.resolve(specifier)
+      return objectModule(() => require(file), true)
+    } catch (error) {
+      throw new WoolError('NOT_FOUND', {
+        subject: specifier,
+        problem: `The npm package ${specifier} cannot be loaded: ${messageOf(error)}`,
+        next: `To fill node_modules, run this in ${this.program.npmRoot}:`,
+        command: 'wool install',
+      })
+    }
+  }
+}
+
+function remembered({ modules }: Guest, key: string, make: () => Module): Module {
+  const module = modules.get(key) ?? make()
+  modules.set(key, module)
+  return module
+}
+
+function parsed<T>(file: string, parse: (text: string) => T): T {
+  try {
+    return parse(readText(file))
+  } catch (error) {
+    throw new WoolError('NOT_RUNNABLE', {
+      subject: file,
+      problem: `${file} cannot be read: ${messageOf(error)}.`,
+      next: 'If it is yours, mend it and run `wool make`. Otherwise use another version.',
+    })
+  }
+}
+
+function notCompiled({ name, version }: Package): WoolError {
+  return new WoolError('NOT_RUNNABLE', {
+    subject: name,
+    problem: `${name} ${version} was published as TypeScript alone, with no JavaScript.`,
+    next: 'Its publisher must release it again with a current wool.',
+  })
+}

@@ -1,0 +1,95 @@
+/**
+ * All that one package is handed. The rule throughout this folder: a package gets only plain data,
+ * functions made for it, and hardened classes. Node's own objects lead to each other and to handles,
+ * so none is passed to it, not even as `this`.
+ */
+import { pathToFileURL } from 'node:url'
+import { WoolError } from '../../../../protocol/error.ts'
+import type { Package, Program } from '../../program.ts'
+import { pureModule } from './builtins.ts'
+import { guardedChildProcess } from './child-process.ts'
+import { guardedFs } from './fs.ts'
+import { Guard } from './guard.ts'
+import { guardedHttp } from './http.ts'
+import { limitedProcess } from './process.ts'
+import { limitedReadline } from './readline.ts'
+import { sharedGlobals } from './shared-globals.ts'
+import { limitedTimers } from './timers.ts'
+
+const INSTEAD: [RegExp, string][] = [
+  [/^node:fs/, 'Use wool/fs, with the "read" or "write" permission.'],
+  [/^node:(?:http|net|tls)/, 'Use wool/http, with the "net" permission.'],
+]
+
+export class Powers {
+  private readonly guard: Guard
+  private readonly timers = limitedTimers()
+  private readonly process: object
+  private compartment: Compartment | undefined
+
+  constructor(
+    private readonly own: Package,
+    program: Program,
+  ) {
+    this.guard = new Guard(own, program.base)
+    this.process = limitedProcess(this.guard, own === program.packages[0])
+  }
+
+  evaluate(text: string, file: string): unknown {
+    this.compartment ??= this.makeCompartment()
+    return this.compartment.evaluate(`${text}\n//# sourceURL=${pathToFileURL(file)}`, {
+      // It then runs in the compartment's global scope, as an indirect one does.
+      __rejectSomeDirectEvalExpressions__: false,
+    })
+  }
+
+  /** One of the standard library, or of Node's with its `node:`. */
+  module(id: string): unknown {
+    const { guard } = this
+    const makers: Record<string, () => unknown> = {
+      'wool/fs': () => guardedFs(guard),
+      'wool/http': () => guardedHttp(guard),
+      'node:child_process': () => guardedChildProcess(guard),
+      'node:process': () => this.process,
+      'node:readline': () => limitedReadline(false),
+      'node:readline/promises': () => limitedReadline(true),
+      'node:timers': () => ({ ...this.timers }),
+    }
+    const provided = makers[id]?.() ?? pureModule(id)
+    if (provided) return provided
+    throw new WoolError('FORBIDDEN', {
+      subject: this.own.name,
+      problem: `${this.own.name} imports ${id}, which the sandbox does not have.`,
+      next:
+        INSTEAD.find(([pattern]) => pattern.test(id))?.[1] ?? 'docs/runtime.md lists what it has.',
+    })
+  }
+
+  private makeCompartment(): Compartment {
+    const compartment = new Compartment()
+    const global = compartment.globalThis
+    const { name } = this.own
+    const own = {
+      ...this.timers,
+      global,
+      process: this.process,
+      console: limitedConsole(),
+      async fetch() {
+        throw new Error(`${name} called fetch, which the sandbox does not have. ${INSTEAD[1]?.[1]}`)
+      },
+    }
+    Object.defineProperties(global, sharedGlobals())
+    Object.assign(global, own)
+    return compartment
+  }
+}
+
+function limitedConsole(): object {
+  const real = console as unknown as Record<string, (...args: unknown[]) => void>
+  const names = Object.keys(real).filter((name) =>
+    /^(?!context|createTask|profile)[a-z]/.test(name),
+  )
+  return Object.fromEntries(
+    names.map((name) => [name, (...args: unknown[]) => void real[name]?.(...args)]),
+  )
+}

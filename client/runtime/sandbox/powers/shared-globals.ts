@@ -1,0 +1,85 @@
+/** The globals that hold no power, and that every package may therefore share once they are hardened. */
+import { inspect, types } from 'node:util'
+
+let made: PropertyDescriptorMap | undefined
+
+export function sharedGlobals(): PropertyDescriptorMap {
+  made ??= make()
+  return made
+}
+
+function make(): PropertyDescriptorMap {
+  // Else small buffers are slices of one pool, and each shows the others.
+  Buffer.poolSize = 0
+  const { signal } = new AbortController()
+  signal.addEventListener('abort', () => {})
+  // Instances lead to classes that have no name, and every object that is printed is handed `inspect`.
+  hardenAllIn([
+    signal,
+    new TextDecoder('utf-16le'),
+    new TextEncoder(),
+    new URLSearchParams().keys(),
+    inspect,
+  ])
+  const eager = harden({
+    AbortController,
+    AbortSignal,
+    Buffer,
+    CustomEvent,
+    DOMException,
+    Date,
+    Event,
+    EventTarget,
+    FinalizationRegistry,
+    Float32Array,
+    Float64Array,
+    Math,
+    TextDecoder,
+    TextEncoder,
+    URL,
+    URLSearchParams,
+    WeakRef,
+    atob: (text: string) => atob(text),
+    btoa: (text: string) => btoa(text),
+    structuredClone: (value: unknown) => structuredClone(value),
+    performance: { now: () => performance.now(), timeOrigin: Date.now() - process.uptime() * 1000 },
+    crypto: {
+      randomUUID: () => crypto.randomUUID(),
+      getRandomValues: (array: Uint8Array) => crypto.getRandomValues(array),
+      subtle: {
+        digest: (algorithm: string, data: Uint8Array) => crypto.subtle.digest(algorithm, data),
+      },
+    },
+  })
+  // These are slow to harden, and can be reached in no other way.
+  const lazy = {
+    Intl() {
+      const segments = new Intl.Segmenter().segment('')
+      harden([segments, segments[Symbol.iterator]()])
+      return Intl
+    },
+    WebAssembly: () => Reflect.get(globalThis, 'WebAssembly'),
+  }
+  const once = (get: () => unknown): PropertyDescriptor => {
+    let value: unknown
+    return { configurable: true, get: harden(() => (value ??= harden(get()))) }
+  }
+  return Object.fromEntries([
+    ...Object.entries(eager).map(([name, value]) => [
+      name,
+      { value, writable: true, configurable: true },
+    ]),
+    ...Object.entries(lazy).map(([name, get]) => [name, once(get)]),
+  ])
+}
+
+/** `harden` does not look inside a Map, where an EventTarget keeps its listeners. */
+function hardenAllIn(samples: object[]): void {
+  const inside = samples.flatMap((sample) =>
+    Object.getOwnPropertySymbols(sample).flatMap((key) => {
+      const value: unknown = Reflect.get(sample, key)
+      return types.isMap(value) ? [...value.values()] : []
+    }),
+  )
+  harden([samples, inside])
+}
