@@ -16,7 +16,8 @@ import { ANY_VERSION } from '../../protocol/project/constraint.ts'
 import { isCommandName, MANIFEST_FILE } from '../../protocol/project/manifest.ts'
 import type { Published } from '../../protocol/project/published.ts'
 import type { Context, Plan } from '../command.ts'
-import type { Stored } from '../store/package-store.ts'
+import { linkProject } from '../link/link-project.ts'
+import type { Unit } from '../link/unit.ts'
 import { loadProject } from '../workspaces/load-project.ts'
 import { readProjectFile } from '../workspaces/project-file.ts'
 import { readLock } from '../workspaces/read-lock.ts'
@@ -74,7 +75,8 @@ export async function planGlobalInstall(
     text: `${change.text}${bins.size > 0 ? `\n\nI would link ${data.bins.join(', ')} in ${home.bin}.` : ''}`,
     async apply() {
       await change.apply()
-      const { folder } = change.supply.store.find(release) as Stored
+      const { needs } = linkProject(home, project).get(project.root) as Unit
+      const { folder } = needs.get(name) as Unit
       unlinkBins(home, name)
       mkdirSync(home.bin, { recursive: true })
       const present = [...bins].filter(([, path]) => isFileIn(folder, path))

@@ -2,6 +2,7 @@ import { allows, constraintAround } from '../../protocol/project/constraint.ts'
 import type { Allowances } from '../../protocol/project/dependencies.ts'
 import type { Locked } from '../../protocol/project/lock.ts'
 import { hasAny } from '../../protocol/project/permissions.ts'
+import { LOCAL } from '../../protocol/project/registries.ts'
 import type { Context, Plan } from '../command.ts'
 import { linkGraph } from '../link/link-project.ts'
 import { NodeModules } from '../npm/node-modules.ts'
@@ -78,7 +79,9 @@ export async function planChange(
   const listsNpm = questions.some(({ failure }) => failure.code === 'NPM_PACKAGES')
   const recording = { lock, granted, listsNpm, keepsFlat: isWritten }
   const edits = frozen ? [] : [...manifestEdits(graph, recording), ...lockEdit(lock, onDisk)]
-  const missing = [...graph.releases.keys()].filter((release) => !supply.store.find(release))
+  const missing = [...graph.releases.keys()].filter(
+    (release) => release.registry !== LOCAL && !supply.store.find(release),
+  )
   const mayRunScripts = [...npm.entries.keys()].filter((name) =>
     allowanceOf(project, name, 'allowScripts'),
   )

@@ -4,7 +4,7 @@ import type { Allowances, Declared } from '../../protocol/project/dependencies.t
 import { appendInJson, setInJson } from '../../protocol/project/edit-json.ts'
 import { formatLock, type Lock, type Locked } from '../../protocol/project/lock.ts'
 import type { Published } from '../../protocol/project/published.ts'
-import { NPM } from '../../protocol/project/registries.ts'
+import { LOCAL, NPM } from '../../protocol/project/registries.ts'
 import { type Sections, writeDependencies } from '../../protocol/project/write-dependencies.ts'
 import { type Edge, type Graph, groupBy } from '../resolve/graph.ts'
 import type { LockOnDisk } from '../workspaces/read-lock.ts'
@@ -17,7 +17,8 @@ export function lockOf(graph: Graph, npm: Map<string, Locked>): Lock {
   const lock: Lock = new Map()
   for (const [release, edges] of graph.releases) {
     const { name, version, registry, checksum, namespace, owner } = release
-    const entry = { version, constraint: constraintOf(edges), registry, checksum, namespace }
+    const signed = registry === LOCAL ? {} : { checksum, namespace }
+    const entry = { version, constraint: constraintOf(edges), registry, ...signed }
     lock.set(name, [
       ...(lock.get(name) ?? []),
       owner.id === namespace ? entry : { ...entry, owner: owner.id },

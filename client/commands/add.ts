@@ -1,8 +1,9 @@
 import { WoolError } from '../../protocol/error.ts'
 import { isWoolName } from '../../protocol/names.ts'
 import { ANY_VERSION } from '../../protocol/project/constraint.ts'
+import { isStandard, STANDARD_LIBRARY } from '../../protocol/project/standard-library.ts'
 import { openProject } from '../change/open-project.ts'
-import { parsePackageSpec, parseRegistryFlag } from '../change/package-spec.ts'
+import { knownName, parsePackageSpec, parseRegistryFlag } from '../change/package-spec.ts'
 import { type ChangeFlags, planChange } from '../change/plan-change.ts'
 import type { Context, Run } from '../command.ts'
 import { confirmOrdinary } from '../prompts.ts'
@@ -20,10 +21,16 @@ interface Options extends ChangeFlags {
 }
 
 export const run: Run<Options> = async (context, { args, options }) => {
-  const specs = args.map(parsePackageSpec)
   const registry = parseRegistryFlag(options.registry)
   const located = await openProject(context)
   const { project } = located
+  const specs = args.map(parsePackageSpec).filter(({ name }) => {
+    if (!isStandard(name) || project.byName.has(name)) return true
+    console.error(
+      `${knownName(name, STANDARD_LIBRARY, 'in the standard library', 'wool list --global')} comes with wool, and can be imported as it is.`,
+    )
+    return false
+  })
   const onDisk = readLock(project)
   const pins = new NamespacePins(context.home, onDisk.lock)
   const workspace = await withDependencies(

@@ -1,12 +1,13 @@
 import { sep } from 'node:path'
 import { formatBytes } from '../../protocol/limits.ts'
-import { NPM, shortRegistry } from '../../protocol/project/registries.ts'
+import { LOCAL, NPM, shortRegistry } from '../../protocol/project/registries.ts'
 import { linkedBins } from '../change/global-packages.ts'
 import { lockedGraph } from '../change/locked-graph.ts'
 import type { Context, Report, Run } from '../command.ts'
 import { counted, table } from '../report/text.ts'
 import { type Edge, groupBy, isDirect } from '../resolve/graph.ts'
 import type { NetworkFlags } from '../resolve/supply.ts'
+import { allBuilds } from '../store/builds.ts'
 import { PackageStore } from '../store/package-store.ts'
 import { selectWorkspace } from '../workspaces/select-workspace.ts'
 import { dependenciesOf, lineOf, settingOf, titleOf } from '../workspaces/workspace.ts'
@@ -60,7 +61,7 @@ export const run: Run<NetworkFlags & { global?: boolean; workspace?: string }> =
 
 function listStore({ home }: Context): Report {
   const links = linkedBins(home)
-  const rows = new PackageStore(home).all().map(({ folder, release }) => {
+  const rows = [...new PackageStore(home).all(), ...allBuilds(home)].map(({ folder, release }) => {
     const { name, version, namespace, registry, size } = release
     const bins = links
       .filter(([, file]) => file.startsWith(folder + sep))
@@ -70,7 +71,7 @@ function listStore({ home }: Context): Report {
   const cells = rows.map(({ name, version, size, registry, bins }) => [
     name,
     version,
-    formatBytes(size),
+    registry === LOCAL ? '' : formatBytes(size),
     shortRegistry(registry),
     bins.join(', '),
   ])

@@ -7,6 +7,7 @@ import {
 } from '../../protocol/project/constraint.ts'
 import type { Listing } from '../../protocol/project/listing.ts'
 import type { Published } from '../../protocol/project/published.ts'
+import { LOCAL } from '../../protocol/project/registries.ts'
 import { lockedGraph } from '../change/locked-graph.ts'
 import type { Run } from '../command.ts'
 import { pickNpmVersion } from '../npm/pick-npm-version.ts'
@@ -48,7 +49,8 @@ export const run: Run<NetworkFlags> = async (context, { options }) => {
     done++
     return { name, current, wanted, latest, constraint, direct: edges.some(isDirect), stale }
   }
-  const all = [...graph.releases.values(), ...graph.npmPackages.values()]
+  const published = [...graph.releases].filter(([{ registry }]) => registry !== LOCAL)
+  const all = [...published.map(([, edges]) => edges), ...graph.npmPackages.values()]
   const checked = await withProgress(
     context,
     Promise.all(all.map(rowOf)),

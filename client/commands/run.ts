@@ -1,9 +1,11 @@
 import type { Run } from '../command.ts'
-import { findProgram } from '../runtime/find-program.ts'
 import { planLaunch } from '../runtime/launch.ts'
+import { SandboxProcess } from '../runtime/sandbox-process.ts'
 
 export const run: Run<object> = async (context, invocation) => {
   const [name = '', ...args] = invocation.args
-  if (name.includes('/')) return planLaunch(await findProgram(context.home, name), args)
-  return (await import('./task.ts')).run(context, invocation)
+  if (!name.includes('/')) return (await import('./task.ts')).run(context, invocation)
+  const sandbox = new SandboxProcess(context, args)
+  const { findProgram } = await import('../runtime/find-program.ts')
+  return planLaunch(await findProgram(context.home, name), sandbox)
 }

@@ -3,9 +3,11 @@ import { WoolError } from '../../protocol/error.ts'
 import type { Home } from '../../protocol/home.ts'
 import { isWoolName } from '../../protocol/names.ts'
 import { allows } from '../../protocol/project/constraint.ts'
-import type { Lock } from '../../protocol/project/lock.ts'
+import type { Locked } from '../../protocol/project/lock.ts'
 import type { Published } from '../../protocol/project/published.ts'
+import { LOCAL } from '../../protocol/project/registries.ts'
 import type { Graph } from '../resolve/graph.ts'
+import { buildsOf } from '../store/builds.ts'
 import { PackageStore, type Stored } from '../store/package-store.ts'
 import { readLock } from '../workspaces/read-lock.ts'
 import {
@@ -33,7 +35,20 @@ export function artifactsOf({ root }: Project, { manifest, folder }: Workspace):
 export function linkProject(home: Home, project: Project): Map<Workspace, Unit> {
   const { lock } = readLock(project)
   const store = new PackageStore(home)
-  const units = linkWith(project, (name, constraint) => storedByLock(store, lock, name, constraint))
+  const builds = new Map<string, Stored>()
+  const units = linkWith(project, (name, constraint) => {
+    const entry = lock.get(name)?.findLast(({ version }) => allows(constraint, version))
+    if (!entry) throw notInstalled(name, `has no version in wool.lock that is within ${constraint}`)
+    if (entry.registry !== LOCAL) return storedAs(store, name, entry)
+    const spec = `${name} ${entry.version}`
+    const build =
+      builds.get(spec) ??
+      buildsOf(home, name).find(({ release }) => release.version === entry.version)
+    if (!build)
+      throw notInstalled(spec, 'is locked as a build of this machine, and is not in the store')
+    builds.set(spec, build)
+    return build
+  })
   const unlocked = [...units.values()]
     .flatMap(({ npmNeeds }) => npmNeeds)
     .find((name) => !lock.has(name))
@@ -80,11 +95,13 @@ function linkWith(project: Project, pick: Pick): Map<Workspace, Unit> {
   return units
 }
 
-function storedByLock(store: PackageStore, lock: Lock, name: string, constraint: string): Stored {
-  const entry = lock.get(name)?.findLast(({ version }) => allows(constraint, version))
-  if (!entry?.namespace || !entry.checksum)
-    throw notInstalled(name, `has no version in wool.lock that is within ${constraint}`)
-  const { version, namespace, checksum } = entry
+function storedAs(
+  store: PackageStore,
+  name: string,
+  { version, namespace, checksum }: Locked,
+): Stored {
+  if (!namespace || !checksum)
+    throw notInstalled(`${name} ${version}`, 'has no checksum in the lock')
   const id = { name, version, namespace, checksum }
   const stored = store.find(id)
   if (stored) return stored

@@ -3,7 +3,7 @@ import type { Failure } from '../../protocol/error.ts'
 import { formatBytes } from '../../protocol/limits.ts'
 import { compareVersions } from '../../protocol/project/constraint.ts'
 import type { Published } from '../../protocol/project/published.ts'
-import { NPM, shortRegistry } from '../../protocol/project/registries.ts'
+import { LOCAL, NPM, shortRegistry } from '../../protocol/project/registries.ts'
 import type { Differences, Row } from '../change/differences.ts'
 import type { Resolved } from '../change/resolve-asking.ts'
 import type { NodeModules } from '../npm/node-modules.ts'
@@ -36,7 +36,7 @@ export function describePlan(
     added.length > 0 && `To ${purpose}${where}, I would install:\n\n${list(added.map(cellsOf))}`,
     removed.length > 0 &&
       `${added.length > 0 ? 'And' : `To ${purpose}${where}, I would`} remove:\n\n${specs(removed)}`,
-    added.some(({ registry }) => registry !== NPM) &&
+    addedSize > 0 &&
       `That ${added.some(({ from }) => from) ? 'brings in' : 'adds'} ${formatBytes(addedSize)}, for a total of ${formatBytes(totalSize)}.`,
     notes.length > 0 && notes.join('\n'),
   ]
@@ -78,7 +78,7 @@ export function notesOn(
 ): string[] {
   const isAdded = new Set(added.map(({ name, version }) => `${name} ${version}`))
   const notes = [...graph.releases.keys()].flatMap((release) => {
-    const { name, version, deprecated, withdrawn, owner, namespace } = release
+    const { name, version, deprecated, withdrawn, owner, namespace, registry } = release
     const spec = `${name} ${version}`
     const offer = resolver.offers.of(name)
     const newest = offer?.releases.find((one) => one.version === offer.listing?.latest)
@@ -92,7 +92,10 @@ export function notesOn(
       deprecated && `${spec} is deprecated: ${oneLine(deprecated)}`,
       owner.id !== namespace &&
         `${spec} was published by a later owner, ${owner.name} (${owner.id}).`,
+      registry === LOCAL &&
+        `${spec} was made on this machine, and no other can install it until it is published.`,
       asked?.has(name) &&
+        registry !== LOCAL &&
         !offer?.listing &&
         `${spec} is from the store. --fresh looks for a newer one.`,
     ]
@@ -135,7 +138,7 @@ function cellsOf({ name, version, from, constraint, registry, size, direct }: Ro
     name,
     from ? `${from} => ${version}` : version,
     constraint ?? '',
-    size === null ? '' : formatBytes(size),
+    size === null || registry === LOCAL ? '' : formatBytes(size),
     shortRegistry(registry),
     direct ? '' : 'indirect',
   ]

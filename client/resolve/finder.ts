@@ -4,7 +4,7 @@ import type { Listing } from '../../protocol/project/listing.ts'
 import type { Lock } from '../../protocol/project/lock.ts'
 import { nearMatches } from '../../protocol/project/near-matches.ts'
 import type { Published, Requirement } from '../../protocol/project/published.ts'
-import { registriesFor } from '../../protocol/project/registries.ts'
+import { LOCAL, registriesFor } from '../../protocol/project/registries.ts'
 import { type Project, registriesOf, type Workspace } from '../workspaces/workspace.ts'
 import { NamespacePins } from './namespace-pins.ts'
 import type { Supply } from './supply.ts'
@@ -86,7 +86,8 @@ export class Finder {
     const { namespace } = splitWoolName(name)
     const ties = workspaces.flatMap(registriesOf).filter((entry) => entry.namespace === namespace)
     const places = registriesFor(namespace, [...registriesOf(workspace), ...ties])
-    const mayUseLocked = locked && (ties.length === 0 || places.includes(locked))
+    const mayUseLocked =
+      locked && locked !== LOCAL && (ties.length === 0 || places.includes(locked))
     return mayUseLocked ? [...new Set([locked, ...places])] : places
   }
 

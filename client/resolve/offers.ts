@@ -4,7 +4,8 @@ import { allows, compareVersions } from '../../protocol/project/constraint.ts'
 import type { Listing } from '../../protocol/project/listing.ts'
 import type { Lock, Locked } from '../../protocol/project/lock.ts'
 import type { Published } from '../../protocol/project/published.ts'
-import { PEERS } from '../../protocol/project/registries.ts'
+import { LOCAL, PEERS } from '../../protocol/project/registries.ts'
+import { buildsOf } from '../store/builds.ts'
 import type { Finder, Wanted } from './finder.ts'
 import type { Supply } from './supply.ts'
 
@@ -85,6 +86,18 @@ export class Offers {
     const { name } = wanted
     const locked = this.isRenewed(name) ? [] : (this.lock.get(name) ?? [])
     if (this.freedom.frozen && locked.length === 0) return { releases: [], preferred: [], locked }
+    const built = (): Published[] =>
+      buildsOf(this.supply.context.home, name).map(({ release }) => release)
+    const isLockedLocal = locked[0]?.registry === LOCAL
+    const kept = isLockedLocal ? this.offerOf(built(), locked) : undefined
+    if (kept && (kept.releases.length > 0 || this.freedom.frozen)) return kept
+    const offer = await this.published(wanted, isLockedLocal ? [] : locked)
+    // What was made here is the last resort, so that it never hides a published package.
+    return offer.releases.length > 0 ? offer : this.offerOf(built(), [], offer.listing)
+  }
+
+  private async published(wanted: Wanted, locked: Locked[]): Promise<Offer> {
+    const { name } = wanted
     const stored = await this.fromStore(wanted, locked)
     const isEnough = stored.length > 0 && !this.widened.has(name)
     const listing = this.supply.isOffline

@@ -30,7 +30,7 @@ export function inStore(home: Home, name: string, version: string | undefined): 
   if (!build) requireOneNamespace(candidates)
 
   const linker = new ReleaseLinker((need, constraint, namespace) => {
-    const pins = build?.pins.filter((pin) => pin.name === need && pin.checksum) ?? []
+    const pins = build?.pins.filter((pin) => pin.name === need && pin.namespace) ?? []
     const isOwnWork = !!build && pins.length === 0
     const found = held(need).findLast(({ release }) => {
       if (!allows(constraint, release.version)) return false

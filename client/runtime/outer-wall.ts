@@ -3,12 +3,13 @@
  * environment with only what somebody was granted. Both are for the whole process, so they can allow
  * no less than all its packages together. npm packages run with neither.
  */
-import { realpathSync } from 'node:fs'
+import { existsSync, realpathSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { dirname, join } from 'node:path'
+import type { Home } from '../../protocol/home.ts'
 import { type PermissionKind, permits, unionOf } from '../../protocol/project/permissions.ts'
 import { withoutSecrets } from '../keys/without-secrets.ts'
-import type { Program } from './program.ts'
+import type { Package } from './program.ts'
 
 /** Node itself reads these. No package sees one that it was not granted. */
 const FOR_NODE = [
@@ -25,7 +26,12 @@ const FOR_NET = ['NODE_EXTRA_CA_CERTS', 'SSL_CERT_*']
 const FOR_RUN = ['PATH', 'HOME']
 const LIBRARIES = ['ses', 'acorn', 'acorn-walk']
 
-export function outerWall({ packages }: Program): { flags: string[]; env: NodeJS.ProcessEnv } {
+export interface Wall {
+  flags: string[]
+  env: NodeJS.ProcessEnv
+}
+
+export function outerWall(home: Home, packages: Package[]): Wall {
   if (packages.some(({ npmNeeds }) => npmNeeds.length > 0))
     return { flags: [], env: withoutSecrets() }
   const granted = unionOf(...packages.map((one) => one.granted))
@@ -35,7 +41,9 @@ export function outerWall({ packages }: Program): { flags: string[]; env: NodeJS
   })
   // To follow a path's links takes reading the folders above it, and Node's flags follow none.
   const readable =
-    has('read') || has('write') ? ['*'] : codeFolders(packages.map((one) => one.folder))
+    has('read') || has('write')
+      ? ['*']
+      : codeFolders([...usualFolders(home), ...packages.map((one) => one.folder)])
   const known = process.allowedNodeEnvironmentFlags
   return {
     flags: [
@@ -49,6 +57,14 @@ export function outerWall({ packages }: Program): { flags: string[]; env: NodeJS
       Object.entries(withoutSecrets()).filter(([name]) => permits(visible, 'env', name)),
     ),
   }
+}
+
+/** Where packages are most likely to be, which is known before any has been found. */
+function usualFolders(home: Home): string[] {
+  const above = (folder: string): string[] =>
+    dirname(folder) === folder ? [folder] : [folder, ...above(dirname(folder))]
+  const artifacts = above(process.cwd()).map((folder) => join(folder, 'wool-stuff'))
+  return [home.packages, ...artifacts].filter(existsSync).map((folder) => realpathSync(folder))
 }
 
 /** wool's own, its libraries', and the packages'. None is inside another, which Node 20 mishandles. */

@@ -42,7 +42,6 @@ const FORMAT = 1
 
 /** Enough to run it from anywhere, as its project would have. */
 export interface Build extends Stored {
-  fingerprint: string
   /** The project's folder, which has its `node_modules`. */
   root: string
   /** The releases that its project's lock had for it. */
@@ -57,9 +56,8 @@ export function storeBuild(home: Home, project: Project, unit: Unit, fingerprint
   const folder = existsSync(join(plain, RECEIPT_FILE)) ? `${plain}+${LOCAL}` : plain
   const text = JSON.stringify({
     format: FORMAT,
-    fingerprint,
     root: project.root.folder,
-    release: releaseOf(project, unit),
+    release: { ...releaseOf(project, unit), checksum: fingerprint },
     pins: closureOf([unit]).flatMap(({ release }) => (release ? [idOf(release)] : [])),
     grants: [...grantsOf(project)],
   })
@@ -113,11 +111,11 @@ function idOf({ name, version, namespace, checksum }: Published): ReleaseId {
   return { name, version, namespace, checksum }
 }
 
-/** Nobody has signed it, so it has no namespace id and no checksum. */
+/** Nobody has signed it, so it has no namespace id. */
 function releaseOf(
   project: Project,
   { name, version, needs, permissions, workspace }: Unit,
-): Published {
+): Omit<Published, 'checksum'> {
   const own = workspace as Workspace
   const all = [...dependenciesOf(project, own)].map(([need, declared]) => ({
     name: need,
@@ -132,7 +130,6 @@ function releaseOf(
     registry: LOCAL,
     namespace: '',
     owner: { id: '', name: '' },
-    checksum: '',
     size: 0,
     needs: all.filter((need) => isWoolName(need.name)),
     npmNeeds: all.filter((need) => !isWoolName(need.name)),

@@ -11,6 +11,7 @@ import { compareVersions, isExactVersion } from './constraint.ts'
 import { readRegistry, requirePackageKey } from './dependencies.ts'
 import { JsonField } from './json-field.ts'
 import { sidesOf } from './merge-markers.ts'
+import { LOCAL } from './registries.ts'
 
 export const LOCK_FILE = 'wool.lock'
 /** Read where there is no wool.lock. Its entries need no more than a version. */
@@ -118,7 +119,7 @@ function readEntry(field: JsonField, isWool: boolean): Locked {
   return {
     version: matching(version, 'a version', isExactVersion),
     constraint: (constraint ?? range)?.text('a constraint', '"1.0.0 <= v < 2.0.0"'),
-    registry: registry && readRegistry(registry),
+    registry: registry && (registry.value === LOCAL ? LOCAL : readRegistry(registry)),
     checksum: checksum && matching(checksum, 'a checksum', (text) => checksums.test(text)),
     namespace: namespace && (namespace.type === 'null' ? null : id(namespace)),
     owner: owner && id(owner),

@@ -14,6 +14,11 @@ declare global {
   }
 }
 
+// One bundled file, which loads several times as fast as the ES modules.
+createRequire(import.meta.url)('ses')
+
+/** The sandbox's own take up some. */
+const STACK_FRAMES = 16
 const ERRORS = [
   Error,
   AggregateError,
@@ -26,8 +31,9 @@ const ERRORS = [
 ]
 
 export function lockDown(hasNpmPackages: boolean): void {
-  // One bundled file, which loads several times as fast as the ES modules.
-  createRequire(import.meta.url)('ses')
+  // Else small buffers are slices of one pool, and each shows the others.
+  Buffer.poolSize = 0
+  const OriginalError = Error
   // "Unsafe" is only about hiding the time, the locale and stack traces, which programs here may know.
   repairIntrinsics({
     errorTaming: 'unsafe',
@@ -37,7 +43,7 @@ export function lockDown(hasNpmPackages: boolean): void {
     evalTaming: 'unsafe-eval',
     // The higher settings make `console.log` print an error as `{}`.
     overrideTaming: 'min',
-    hardenTaming: 'safe',
+    __hardenTaming__: 'safe',
     domainTaming: 'safe',
     regExpTaming: 'safe',
     errorTrapping: 'none',
@@ -48,7 +54,21 @@ export function lockDown(hasNpmPackages: boolean): void {
   Object.defineProperty(Error.prototype.constructor, 'captureStackTrace', {
     value: Error.captureStackTrace,
   })
+  // Node's own errors lead to the original, whose hook would show a package the callers on its stack.
+  // So that is frozen, and the one that Node asks first, which no compartment has, takes the hook.
+  let hook: unknown
+  Object.assign(OriginalError, { stackTraceLimit: STACK_FRAMES, prepareStackTrace: undefined })
+  Object.defineProperties(Error, {
+    prepareStackTrace: {
+      get: () => hook,
+      set(next) {
+        hook = next
+      },
+    },
+    stackTraceLimit: { get: () => STACK_FRAMES, set() {} },
+  })
   const values = [
+    OriginalError,
     ...allowOverriding(Object.prototype),
     ...allowOverriding(Function.prototype, ['apply', 'bind', 'call']),
     ...allowOverriding(Array.prototype, ['concat', 'push', 'toString']),

@@ -9,8 +9,11 @@ import { showSourcesInStacks } from './stack-traces.ts'
 
 const PARENT_CHECK_MS = 1000
 
-const program = JSON.parse(readFileSync(PROGRAM_FD, 'utf8')) as Program
+const text = readFileSync(PROGRAM_FD, 'utf8')
 closeSync(PROGRAM_FD)
+// wool ended before it had found a program.
+if (!text) process.exit(1)
+const program = JSON.parse(text) as Program
 const main = program.packages[0] as Package
 process.argv[1] = main.name
 

@@ -35,7 +35,6 @@ export function showSourcesInStacks(packageOf: (file: string) => Package | undef
       name && name !== 'eval' ? `${site.isConstructor() ? 'new ' : ''}${name} (${place})` : place,
     ]
   }
-  Error.stackTraceLimit = 16
   Error.prepareStackTrace = (error, sites) =>
     [Error.prototype.toString.call(error), ...sites.flatMap(frameOf)].join('\n    at ')
 }

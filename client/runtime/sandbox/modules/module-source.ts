@@ -35,7 +35,7 @@ export interface ModuleSource {
 
 const HOOKS = '$wool$'
 /** With `const` and `=`, it is as long as `export default`. */
-const DEFAULT = '$dflt$'
+export const DEFAULT = '$dflt$'
 
 export function moduleSource(source: string): ModuleSource {
   const script = new Script(source, 'module')

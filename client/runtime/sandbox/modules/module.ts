@@ -2,7 +2,7 @@ import { dirname } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { WoolError } from '../../../../protocol/error.ts'
 import { Exports } from './exports.ts'
-import { type Hooks, type ModuleSource, WHOLE } from './module-source.ts'
+import { DEFAULT, type Hooks, type ModuleSource, WHOLE } from './module-source.ts'
 
 export interface Module {
   readonly exports: Exports
@@ -78,6 +78,8 @@ export class EsModule implements Module {
         // Its declaration has not been reached.
         return
       }
+      if (typeof value === 'function' && value.name === DEFAULT)
+        Reflect.defineProperty(value, 'name', { value: 'default' })
       if (typeof name === 'string') exports.set(name, value)
     }
     const publishAll = (): void => source.exports.forEach((_, place) => void publish(place))

@@ -9,8 +9,6 @@ export function sharedGlobals(): PropertyDescriptorMap {
 }
 
 function make(): PropertyDescriptorMap {
-  // Else small buffers are slices of one pool, and each shows the others.
-  Buffer.poolSize = 0
   const { signal } = new AbortController()
   signal.addEventListener('abort', () => {})
   // Instances lead to classes that have no name, and every object that is printed is handed `inspect`.

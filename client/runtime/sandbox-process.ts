@@ -1,0 +1,52 @@
+import { type ChildProcess, spawn } from 'node:child_process'
+import { join } from 'node:path'
+import type { Writable } from 'node:stream'
+import type { Context } from '../command.ts'
+import { outerWall, type Wall } from './outer-wall.ts'
+import { PROGRAM_FD, type Program } from './program.ts'
+
+const MAIN = join(import.meta.dirname, 'sandbox', 'main.js')
+const FLAGS = [
+  // Else a new buffer could hold what another package had read.
+  '--zero-fill-buffers',
+  '--experimental-import-meta-resolve',
+  '--disable-warning=ExperimentalWarning',
+  '--disable-warning=SecurityWarning',
+]
+
+/**
+ * Starts at once, as for a program with no permissions, so that Node and `ses` load while the program
+ * is being found. One that needs another wall gets another process.
+ */
+export class SandboxProcess {
+  private readonly guess: Wall
+  private readonly early: ChildProcess | undefined
+
+  constructor(
+    private readonly context: Context,
+    readonly args: string[],
+  ) {
+    this.guess = outerWall(context.home, [])
+    this.early = context.dryRun ? undefined : this.spawn(this.guess).on('error', () => {})
+    context.atEnd(() => this.early?.kill('SIGKILL'))
+  }
+
+  start(program: Program): ChildProcess {
+    const wall = outerWall(this.context.home, program.packages)
+    const isReady =
+      this.early?.exitCode === null && JSON.stringify(wall) === JSON.stringify(this.guess)
+    if (!isReady) this.early?.kill('SIGKILL')
+    const child = (isReady && this.early) || this.spawn(wall)
+    const pipe = child.stdio[PROGRAM_FD] as Writable
+    // If the child has died, how it did says more.
+    pipe.on('error', () => {}).end(JSON.stringify(program))
+    return child
+  }
+
+  private spawn({ flags, env }: Wall): ChildProcess {
+    return spawn(process.execPath, [...FLAGS, ...flags, MAIN, ...this.args], {
+      env,
+      stdio: ['inherit', 'inherit', 'inherit', 'pipe'],
+    })
+  }
+}
