@@ -27,7 +27,7 @@ const isLinkedClone =
   realpathSync(installed) === realpathSync('.')
 
 if (!isLinkedClone) {
-  execSync('tsc', { stdio: 'inherit' })
+  execSync('tsc && node scripts/build-stdlib.js', { stdio: 'inherit' })
 } else if (!process.env._PACOTE_NO_PREPARE_) {
   // Not in the clone: the first npm may still be unpacking dependencies into it, through the link.
   const stage = mkdtempSync(join(dirname(installed), `.${name}-`))

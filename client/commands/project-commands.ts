@@ -105,6 +105,16 @@ export const PROJECT_COMMANDS: CommandSpec<never>[] = [
     load: () => import('./info.ts'),
   },
   {
+    usage: 'make [dir]',
+    summary: 'type-check and compile the workspaces that have changed',
+    flags: [
+      { flag: '--watch', help: 'do so again whenever a file changes' },
+      ...NETWORK,
+      ...ANSWERS,
+    ],
+    load: () => import('./make.ts'),
+  },
+  {
     usage: 'pack [dir]',
     summary: 'write the tarballs that would be published to wool-stuff/bundles',
     load: () => import('./pack.ts'),

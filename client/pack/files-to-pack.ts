@@ -1,7 +1,7 @@
-import { readdirSync } from 'node:fs'
-import { join, relative, sep } from 'node:path'
+import { type Dirent, existsSync, readdirSync } from 'node:fs'
+import { dirname, join, sep } from 'node:path'
 import ignore, { type Ignore } from 'ignore'
-import { WoolError } from '../../protocol/error.ts'
+import { messageOf, WoolError } from '../../protocol/error.ts'
 import { LOCK_FILE, OLD_LOCK_FILE } from '../../protocol/project/lock.ts'
 import { MANIFEST_FILE } from '../../protocol/project/manifest.ts'
 import { readProjectFile } from '../workspaces/project-file.ts'
@@ -17,46 +17,103 @@ interface Rules {
   rules: Ignore
 }
 
+/** Returns whether to go into it, if it is a folder. */
+type Visit = (file: string, entry: Dirent) => boolean
+
+/** By their text, as every workspace goes by those of the root. */
+const compiledRules = new Map<string, Ignore>()
+
 /**
  * A workspace's files, with `/` between names. Left out are those of other workspaces, all that an
  * ignore file at or below the project's root names, and anything hidden, which is where secrets live.
  */
 export function filesToPack({ root, workspaces }: Project, workspace: Workspace): string[] {
-  const others = new Set(workspaces.map(({ folder }) => folder))
-  const pathFrom = (folder: string, file: string): string =>
-    relative(folder, file).split(sep).join('/')
-  const walk = (folder: string, outer: Rules[]): string[] => {
-    const stack = [...outer, rulesIn(folder)]
-    return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
-      const { name } = entry
-      const file = join(folder, name)
-      const isSpecial =
-        NEVER_ANYWHERE.includes(name) ||
-        (folder === workspace.folder && NEVER_AT_TOP.includes(name))
-      const verdicts = stack.map((one) =>
-        one.rules.test(pathFrom(one.folder, file) + (entry.isDirectory() ? '/' : '')),
-      )
-      const isIgnored = (): boolean =>
-        !!verdicts.findLast(({ ignored, unignored }) => ignored || unignored)?.ignored
-      if (name.startsWith('.') || isSpecial || others.has(file) || isIgnored()) return []
-      if (entry.isDirectory()) return walk(file, stack)
-      if (entry.isFile()) return [pathFrom(workspace.folder, file)]
+  const paths: string[] = []
+  walk(workspace.folder, rulesAbove(workspace.folder, root.folder), (file, entry) => {
+    const path = pathFrom(workspace.folder, file)
+    if (NEVER_AT_TOP.includes(path)) return false
+    if (entry.isDirectory()) return !workspaces.some(({ folder }) => folder === file)
+    if (entry.isFile()) paths.push(path)
+    else if (!workspace.manifest.private) {
       throw new WoolError('BAD_PACKAGE', {
         subject: file,
         problem: `${file} is a link or a device, and a package holds only plain files.`,
         next: 'Put a copy in its place, or list it in .woolignore.',
       })
-    })
+    }
+    return false
+  })
+  return paths.sort()
+}
+
+/** These folders, of which the first is the root, and those below them that could hold a package's files. */
+export function foldersToWatch(tops: string[]): string[] {
+  const folders = new Set<string>()
+  for (const top of tops) {
+    if (folders.has(top)) continue
+    folders.add(top)
+    try {
+      walk(top, rulesAbove(top, tops[0] as string), (file, entry) => {
+        if (entry.isDirectory()) folders.add(file)
+        return true
+      })
+    } catch {
+      // It is changing, or cannot be read. The make that follows says so if it matters.
+    }
   }
-  const steps = relative(root.folder, workspace.folder).split(sep).filter(Boolean)
-  const above = steps.map((_, depth) => rulesIn(join(root.folder, ...steps.slice(0, depth))))
-  return walk(workspace.folder, above).sort()
+  return [...folders]
+}
+
+/** Whether a file of this name has no bearing on any package. */
+export function isNeverPacked(name: string): boolean {
+  return (name.startsWith('.') && !IGNORE_FILES.includes(name)) || NEVER_ANYWHERE.includes(name)
+}
+
+function walk(folder: string, outer: Rules[], visit: Visit): void {
+  const entries = entriesOf(folder)
+  const hasRules = entries.some(({ name }) => IGNORE_FILES.includes(name))
+  const stack = hasRules ? [...outer, rulesIn(folder)] : outer
+  for (const entry of entries) {
+    if (entry.name.startsWith('.') || NEVER_ANYWHERE.includes(entry.name)) continue
+    const file = folder + sep + entry.name
+    const verdict = stack
+      .map((one) => one.rules.test(pathFrom(one.folder, file) + (entry.isDirectory() ? '/' : '')))
+      .findLast(({ ignored, unignored }) => ignored || unignored)
+    if (!verdict?.ignored && visit(file, entry) && entry.isDirectory()) walk(file, stack, visit)
+  }
+}
+
+function entriesOf(folder: string): Dirent[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true })
+  } catch (error) {
+    throw unreadable(folder, error)
+  }
+}
+
+export function unreadable(path: string, error: unknown): WoolError {
+  return new WoolError('BAD_FILE', {
+    subject: path,
+    problem: `${path} cannot be read: ${messageOf(error)}.`,
+    next: 'Let yourself read it, or list it in .woolignore.',
+  })
+}
+
+function pathFrom(folder: string, file: string): string {
+  return file.slice(folder.length + 1).replaceAll(sep, '/')
+}
+
+function rulesAbove(folder: string, root: string): Rules[] {
+  if (folder.length <= root.length) return []
+  const parent = dirname(folder)
+  const hasRules = IGNORE_FILES.some((name) => existsSync(parent + sep + name))
+  return [...rulesAbove(parent, root), ...(hasRules ? [rulesIn(parent)] : [])]
 }
 
 function rulesIn(folder: string): Rules {
-  const texts = IGNORE_FILES.map((name) => readProjectFile(join(folder, name)).text)
-  return {
-    folder,
-    rules: ignore({ ignorecase: false, allowRelativePaths: true }).add(texts.join('\n')),
-  }
+  const text = IGNORE_FILES.map((name) => readProjectFile(join(folder, name)).text).join('\n')
+  const rules =
+    compiledRules.get(text) ?? ignore({ ignorecase: false, allowRelativePaths: true }).add(text)
+  compiledRules.set(text, rules)
+  return { folder, rules }
 }

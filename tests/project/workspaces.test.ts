@@ -78,12 +78,21 @@ test('wool pack leaves out what is hidden or ignored, and gives the same bytes e
     'src/.woolignore': '!keep.log',
     ...Object.fromEntries(
       ['index.ts', long, '.env', 'a.log', 'src/keep.log', 'build/x', 'node_modules/x/y'].map(
-        (path) => [path, 'x'],
+        (path) => [path, 'export {}'],
       ),
     ),
   })
   const [{ file, files }] = (await project.json('pack')).bundles
-  expect(files).toEqual(['index.ts', 'package.json', 'src/keep.log', long, 'wool.json'])
+  const compiled = (path) => ['.d.ts', '.js', '.js.map'].map((end) => path.replace('.ts', end))
+  expect(files).toEqual([
+    ...compiled('index.ts'),
+    'package.json',
+    'src/keep.log',
+    ...compiled(long),
+    'wool-source/index.ts',
+    `wool-source/${long}`,
+    'wool.json',
+  ])
   const first = readFileSync(file)
   utimesSync(join(project.folder, 'index.ts'), 5, 5)
   chmodSync(join(project.folder, 'index.ts'), 0o600)

@@ -1,0 +1,46 @@
+import { join } from 'node:path'
+import { WoolError } from '../../protocol/error.ts'
+import { splitWoolName } from '../../protocol/names.ts'
+import type { Unit } from '../link/unit.ts'
+import { readIfThere } from '../workspaces/project-file.ts'
+
+/** `npm run build` fills it, with a folder for each package and an index of them. */
+export const STANDARD_FOLDER = join(import.meta.dirname, '../../standard-library')
+export const STANDARD_INDEX = join(STANDARD_FOLDER, 'index.json')
+
+export interface IndexRow {
+  name: string
+  version: string
+  fingerprint: string
+  needs: string[]
+  files: string[]
+}
+
+export interface StandardPackage extends Unit {
+  fingerprint: string
+  files: string[]
+}
+
+export function standardFolderOf(name: string): string {
+  return join(STANDARD_FOLDER, splitWoolName(name).name)
+}
+
+/** The standard library as it was built, by name. */
+export function standardPackages(): Map<string, StandardPackage> {
+  const index = readIfThere(STANDARD_INDEX)
+  if (!index) {
+    throw new WoolError('BROKEN_INSTALL', {
+      subject: STANDARD_FOLDER,
+      problem: 'This copy of wool lacks its standard library.',
+      next: 'Install wool again, or in a checkout of it:',
+      command: 'npm run build',
+    })
+  }
+  const packages = new Map<string, StandardPackage>()
+  for (const row of JSON.parse(index.toString()) as IndexRow[]) {
+    const needs = new Map(row.needs.map((name) => [name, packages.get(name) as Unit]))
+    const folder = standardFolderOf(row.name)
+    packages.set(row.name, { ...row, folder, needs, npmNeeds: [], permissions: {} })
+  }
+  return packages
+}

@@ -1,0 +1,105 @@
+import { type FSWatcher, fstatSync, statSync, watch } from 'node:fs'
+import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { codeOf, messageOf, toFailure, WoolError } from '../../protocol/error.ts'
+import type { Context } from '../command.ts'
+import { foldersToWatch, isNeverPacked } from '../pack/files-to-pack.ts'
+import { describeFailure } from '../report/failure.ts'
+import { locateProject, manifestFolders } from '../workspaces/load-project.ts'
+import { EDITOR_FILE } from './editor-config.ts'
+import { type MakeFlags, makeProject } from './make-project.ts'
+
+/** An editor's save, or a checkout, is several changes in a row. */
+const SETTLE_MS = 40
+
+/** Makes the project whenever a file of it changes, until it is interrupted. */
+export async function watchProject(
+  context: Context,
+  folder: string,
+  flags: MakeFlags,
+): Promise<never> {
+  if (manifestFolders(folder).length === 0) locateProject(folder)
+  let watchers: FSWatcher[] = []
+  context.atEnd(() => closeAll(watchers))
+  let lastSaid = ''
+  for (let ring = (): void => {}; ; await sleep(SETTLE_MS)) {
+    const changed = new Promise<void>((resolve) => {
+      ring = resolve
+    })
+    // Before the make, so that a change during it brings another.
+    const old = watchers
+    watchers = foldersOf(folder).flatMap((one) => watchFolder(one, () => ring()))
+    closeAll(old)
+    if (watchers.length === 0) locateProject(folder)
+    const isFirst = lastSaid === ''
+    lastSaid = await makeOnce(context, folder, flags, lastSaid)
+    if (isFirst) console.error('Watching for changes. Ctrl-C stops.')
+    await changed
+  }
+}
+
+/** Says nothing that it has just said, as a save need not change anything. */
+async function makeOnce(
+  context: Context,
+  folder: string,
+  flags: MakeFlags,
+  lastSaid: string,
+): Promise<string> {
+  try {
+    const report = await makeProject(context, folder, flags)
+    if (report.data.compiled.length > 0 || lastSaid !== 'made') context.print(report)
+    return 'made'
+  } catch (error) {
+    const failure = toFailure(error)
+    const text = describeFailure(failure)
+    if (text === lastSaid) return text
+    console.error(text)
+    if (context.json) context.print({ data: { error: failure }, text })
+    return text
+  }
+}
+
+function foldersOf(folder: string): string[] {
+  let tops: string[]
+  try {
+    tops = locateProject(folder).project.workspaces.map((workspace) => workspace.folder)
+  } catch {
+    // Some wool.json is broken, and could be any of them.
+    tops = manifestFolders(folder).reverse()
+  }
+  return foldersToWatch(tops)
+}
+
+function watchFolder(folder: string, onChange: () => void): FSWatcher[] {
+  try {
+    const watcher = watch(folder, (_, name) => {
+      const isOurs =
+        name && (name === EDITOR_FILE || isNeverPacked(name) || isOutput(join(folder, name)))
+      if (!isOurs) onChange()
+    })
+    return [watcher.on('error', onChange)]
+  } catch (error) {
+    if (['ENOENT', 'ENOTDIR', 'EACCES'].includes(codeOf(error) ?? '')) return []
+    throw new WoolError('BAD_FILE', {
+      subject: folder,
+      problem: `${folder} cannot be watched: ${messageOf(error)}.`,
+      next: "List large folders in .woolignore, or raise the system's limit on watches.",
+    })
+  }
+}
+
+/** With `wool make --watch > log`, each report would bring another make. */
+function isOutput(file: string): boolean {
+  try {
+    const { dev, ino } = statSync(file)
+    return [1, 2]
+      .map((descriptor) => fstatSync(descriptor))
+      .some((out) => out.dev === dev && out.ino === ino)
+  } catch {
+    return false
+  }
+}
+
+function closeAll(watchers: FSWatcher[]): void {
+  for (const watcher of watchers) watcher.close()
+}
