@@ -63,11 +63,12 @@ const COVERS: Record<PermissionKind, (granted: string, item: string) => boolean>
 
 function coversPath(granted: string, path: string): boolean {
   const [folder, inner] = [posix.normalize(`${granted}/`), posix.normalize(`${path}/`)]
+  if (/^~\//.test(`${granted}/`) !== /^~\//.test(`${path}/`)) return false
   const start = folder === './' ? '' : folder
   return inner.startsWith(start) && !/^(?:\.\.)?\//.test(inner.slice(start.length))
 }
 
-/** `example.com` is any port of that host, and `*.example.com` any host below it. */
+/** `example.com` is any port of that host, and `*.example.com` any host below it. An origin is one port. */
 function coversAddress(granted: string, address: string): boolean {
   const [[host, port], [innerHost, innerPort]] = [partsOf(granted), partsOf(address)]
   const isHost = host.startsWith('*.') ? innerHost.endsWith(host.slice(1)) : host === innerHost
@@ -75,6 +76,7 @@ function coversAddress(granted: string, address: string): boolean {
 }
 
 function partsOf(address: string): [host: string, port: string | undefined] {
-  const [, host = '', port] = /^(.*?)(?::(\d+))?$/s.exec(address.toLowerCase()) ?? []
-  return [host, port]
+  const [, scheme, host = '', port] =
+    /^(?:(https?):\/\/)?(.*?)(?::(\d+))?\/?$/s.exec(address.toLowerCase()) ?? []
+  return [host, port ?? (scheme && (scheme === 'https' ? '443' : '80'))]
 }

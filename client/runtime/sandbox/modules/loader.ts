@@ -6,7 +6,7 @@ import { STANDARD_LIBRARY } from '../../../../protocol/project/standard-library.
 import type { Package, Program } from '../../program.ts'
 import { Powers } from '../powers/powers.ts'
 import { freezeForOthers, type Namespace } from './exports.ts'
-import { EsModule, type Module, objectModule, runWithImports } from './module.ts'
+import { awaitedModule, EsModule, type Module, objectModule, runWithImports } from './module.ts'
 import { commonJsSource, type Hooks, moduleSource } from './module-source.ts'
 import { PackageFiles, readText, type Way } from './package-files.ts'
 
@@ -58,10 +58,7 @@ export class Loader {
     if (other) return this.entryOf(other, subpath, way, other !== guest)
     if (STANDARD_LIBRARY.includes(bare) || isBuiltin(specifier)) {
       const id = isBuiltin(specifier) ? specifier.replace(/^(?:node:)?/, 'node:') : bare
-      return remembered(guest, id, () => {
-        const provided = powers.module(id)
-        return objectModule(() => provided)
-      })
+      return remembered(guest, id, () => powers.module(id))
     }
     if (own.npmNeeds.some(isWithin) && !/(?:^|[/\\])(?:\.|%2e){2}(?:[/\\]|$)/i.test(specifier))
       return remembered(guest, `${way} ${specifier}`, () => this.npmModule(specifier, way))
@@ -126,8 +123,8 @@ export class Loader {
       if (required) return required()
       throw new WoolError('NOT_RUNNABLE', {
         subject: guest.own.name,
-        problem: `${file} requires ${specifier}, which is an ES module.`,
-        next: 'It must use import() for that.',
+        problem: `${file} requires ${specifier}, which can only be imported.`,
+        next: 'Use a version that is an ES module.',
       })
     }
     let module: { exports: unknown } | undefined
@@ -145,7 +142,7 @@ export class Loader {
     try {
       if (way === 'import') {
         const url = import.meta.resolve(specifier, from)
-        return objectModule(() => import(url), true)
+        return awaitedModule(() => import(url), true)
       }
       const require = createRequire(from)
       const file = require.resolve(specifier)

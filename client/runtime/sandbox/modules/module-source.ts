@@ -103,7 +103,8 @@ export function moduleSource(source: string): ModuleSource {
   // An inner variable of the same name brings a needless notice, which does no harm.
   const watch = (node: Tree.Node, target: Tree.Node): void => {
     const call = notice(namesIn(target as Tree.Pattern))
-    if (call) script.wrap(node, `${call},`, ')')
+    // V8 misreads `f([0], [a] = b)` without the inner brackets.
+    if (call) script.wrap(node, `${call},(`, '))')
   }
   script.visit({
     AssignmentExpression: (node) => watch(node, node.left),

@@ -26,18 +26,24 @@ export async function runWithImports(root: Module): Promise<void> {
   for (const module of order) await module.run()
 }
 
-/** One whose exports are the fields of an object, and known only once it has been made. */
-export function objectModule(make: () => unknown, isForeign = false): Module {
+/** One whose exports are the fields of an object, and known only once that has been made. */
+export function awaitedModule(make: () => Promise<object>, isForeign = false): Module {
   const exports = new Exports(isForeign)
   let ran: Promise<void> | undefined
   const run = async (): Promise<void> => {
-    const made = make()
-    const fields = Object((isForeign ? await made : made) ?? {}) as Record<string, unknown>
-    for (const name of Object.keys(fields)) exports.set(name, fields[name])
-    if (!isForeign) exports.set('default', made)
+    for (const [name, value] of Object.entries(await make())) exports.set(name, value)
     exports.finish()
   }
-  return { exports, imported: [], run: () => (ran ??= run()), required: make }
+  return { exports, imported: [], run: () => (ran ??= run()) }
+}
+
+/** As CommonJS has it: the value is the default export, and its fields are the others. */
+export function objectModule(make: () => unknown, isForeign = false): Module {
+  const fieldsOf = async (): Promise<object> => {
+    const value = make()
+    return { ...Object(value), default: value }
+  }
+  return { ...awaitedModule(fieldsOf, isForeign), required: make }
 }
 
 export class EsModule implements Module {

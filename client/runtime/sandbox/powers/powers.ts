@@ -6,13 +6,10 @@
 import { pathToFileURL } from 'node:url'
 import { WoolError } from '../../../../protocol/error.ts'
 import type { Package, Program } from '../../program.ts'
+import { awaitedModule, type Module, objectModule } from '../modules/module.ts'
 import { pureModule } from './builtins.ts'
-import { guardedChildProcess } from './child-process.ts'
-import { guardedFs } from './fs.ts'
 import { Guard } from './guard.ts'
-import { guardedHttp } from './http.ts'
 import { limitedProcess } from './process.ts'
-import { limitedReadline } from './readline.ts'
 import { sharedGlobals } from './shared-globals.ts'
 import { limitedTimers } from './timers.ts'
 
@@ -20,6 +17,15 @@ const INSTEAD: [RegExp, string][] = [
   [/^node:fs/, 'Use wool/fs, with the "read" or "write" permission.'],
   [/^node:(?:http|net|tls)/, 'Use wool/http, with the "net" permission.'],
 ]
+
+const LOADED_ON_DEMAND: Record<string, (guard: Guard) => Promise<object>> = {
+  'wool/fs': async (guard) => (await import('./fs.ts')).guardedFs(guard),
+  'wool/http': async (guard) => (await import('./http.ts')).guardedHttp(guard),
+  'node:child_process': async (guard) =>
+    (await import('./child-process.ts')).guardedChildProcess(guard),
+  'node:readline': async () => (await import('./readline.ts')).limitedReadline(false),
+  'node:readline/promises': async () => (await import('./readline.ts')).limitedReadline(true),
+}
 
 export class Powers {
   private readonly guard: Guard
@@ -44,19 +50,13 @@ export class Powers {
   }
 
   /** One of the standard library, or of Node's with its `node:`. */
-  module(id: string): unknown {
-    const { guard } = this
-    const makers: Record<string, () => unknown> = {
-      'wool/fs': () => guardedFs(guard),
-      'wool/http': () => guardedHttp(guard),
-      'node:child_process': () => guardedChildProcess(guard),
-      'node:process': () => this.process,
-      'node:readline': () => limitedReadline(false),
-      'node:readline/promises': () => limitedReadline(true),
-      'node:timers': () => ({ ...this.timers }),
-    }
-    const provided = makers[id]?.() ?? pureModule(id)
-    if (provided) return provided
+  module(id: string): Module {
+    const later = LOADED_ON_DEMAND[id]
+    if (later)
+      return awaitedModule(() => later(this.guard).then((made) => ({ ...made, default: made })))
+    const own: Record<string, object> = { 'node:process': this.process, 'node:timers': this.timers }
+    const provided = own[id] ?? pureModule(id)
+    if (provided) return objectModule(() => provided)
     throw new WoolError('FORBIDDEN', {
       subject: this.own.name,
       problem: `${this.own.name} imports ${id}, which the sandbox does not have.`,
