@@ -77,7 +77,7 @@ export class Finder {
   }
 
   /** As there is one copy of each package, what any workspace says of one holds for all. */
-  placesFor({ name, workspace }: Wanted, locked?: string): string[] {
+  placesFor({ name, workspace, by }: Wanted, locked?: string): string[] {
     const { workspaces } = this.project
     for (const { direct, manifest } of workspaces) {
       const chosen = (direct.get(name) ?? manifest.dependencies?.indirect.get(name))?.registry
@@ -85,10 +85,18 @@ export class Finder {
     }
     const { namespace } = splitWoolName(name)
     const ties = workspaces.flatMap(registriesOf).filter((entry) => entry.namespace === namespace)
-    const places = registriesFor(namespace, [...registriesOf(workspace), ...ties])
+    // The registry of its dependant comes last, for when that was named with --registry.
+    const dependants = by && this.isNamed(by.registry) ? [{ registry: by.registry }] : []
+    const places = registriesFor(namespace, [...registriesOf(workspace), ...dependants, ...ties])
     const mayUseLocked =
       locked && locked !== LOCAL && (ties.length === 0 || places.includes(locked))
     return mayUseLocked ? [...new Set([locked, ...places])] : places
+  }
+
+  private isNamed(registry: string): boolean {
+    return this.project.workspaces.some(({ direct }) =>
+      [...direct.values()].some((one) => one.registry === registry),
+    )
   }
 
   async notFound(wanted: Wanted): Promise<WoolError> {

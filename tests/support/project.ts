@@ -50,7 +50,10 @@ export class Project {
   /** The failure of a command that must fail, and must leave the project's files as they were. */
   async failure(command) {
     const before = this.#files()
-    const { code, stdout } = await this.run(command, '--json')
+    const { code, stdout } = await this.run(
+      command,
+      ...(String(command).includes('--json') ? [] : ['--json']),
+    )
     expect(code, stdout).not.toBe(0)
     expect(this.#files()).toEqual(before)
     return JSON.parse(stdout).error

@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs'
 import { SourceMap } from 'node:module'
-import { dirname, join, relative, resolve } from 'node:path'
+import { dirname, join, relative, resolve, sep } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
+import { SOURCE_FOLDER } from '../../compiler/layout.ts'
 import type { Package } from '../program.ts'
 import { HEADER_LINES } from './modules/module-source.ts'
 
@@ -35,8 +36,14 @@ export function showSourcesInStacks(packageOf: (file: string) => Package | undef
       name && name !== 'eval' ? `${site.isConstructor() ? 'new ' : ''}${name} (${place})` : place,
     ]
   }
-  Error.prepareStackTrace = (error, sites) =>
-    [Error.prototype.toString.call(error), ...sites.flatMap(frameOf)].join('\n    at ')
+  Error.prepareStackTrace = (error, sites) => {
+    // Node starts after an error's own constructor, which `ses` hides from it.
+    const own = sites.findIndex(
+      (site) => site.isConstructor() && site.getFunctionName() === error.constructor?.name,
+    )
+    const frames = sites.slice(own + 1).flatMap(frameOf)
+    return [Error.prototype.toString.call(error), ...frames].join('\n    at ')
+  }
 }
 
 /** Any code can give itself any `sourceURL`, so only what lies in a package's folder is ever read. */
@@ -57,5 +64,7 @@ function mapOf(file: string): SourceMap | undefined {
 }
 
 function editable(file: string, { folder, sourceFolder }: Package): string {
-  return sourceFolder ? join(sourceFolder, relative(folder, file)) : file
+  if (!sourceFolder) return file
+  const sources = join(folder, SOURCE_FOLDER)
+  return join(sourceFolder, relative(file.startsWith(sources + sep) ? sources : folder, file))
 }

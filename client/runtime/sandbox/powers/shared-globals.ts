@@ -11,12 +11,15 @@ export function sharedGlobals(): PropertyDescriptorMap {
 function make(): PropertyDescriptorMap {
   const { signal } = new AbortController()
   signal.addEventListener('abort', () => {})
-  // Instances lead to classes that have no name, and every object that is printed is handed `inspect`.
-  hardenAllIn([
-    signal,
+  const joined = AbortSignal.any([signal])
+  // Instances and getters lead to classes that have no name, and all that is printed is handed `inspect`.
+  harden([
+    insidesOf(signal),
+    insidesOf(joined),
     new TextDecoder('utf-16le'),
     new TextEncoder(),
     new URLSearchParams().keys(),
+    Reflect.get(Buffer, Symbol.species),
     inspect,
   ])
   const eager = harden({
@@ -72,12 +75,9 @@ function make(): PropertyDescriptorMap {
 }
 
 /** `harden` does not look inside a Map, where an EventTarget keeps its listeners. */
-function hardenAllIn(samples: object[]): void {
-  const inside = samples.flatMap((sample) =>
-    Object.getOwnPropertySymbols(sample).flatMap((key) => {
-      const value: unknown = Reflect.get(sample, key)
-      return types.isMap(value) ? [...value.values()] : []
-    }),
-  )
-  harden([samples, inside])
+function insidesOf(sample: object): unknown[] {
+  return Object.getOwnPropertySymbols(sample).map((key) => {
+    const value: unknown = Reflect.get(sample, key)
+    return types.isMap(value) ? [value, ...value.values()] : value
+  })
 }

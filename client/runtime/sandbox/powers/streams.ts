@@ -63,12 +63,15 @@ export function withMethods(face: Fields, real: object, names: string[]): Fields
   return face
 }
 
-export async function* itemsOf(real: AsyncIterable<unknown>): AsyncGenerator<unknown> {
-  try {
-    for await (const item of real) yield asData(item)
-  } catch (error) {
-    throw plainError(error)
-  }
+export function itemsOf(real: AsyncIterable<unknown>): AsyncGenerator<unknown> {
+  // Made anew each time, as every generator of one function shares a prototype.
+  return (async function* () {
+    try {
+      for await (const item of real) yield asData(item)
+    } catch (error) {
+      throw plainError(error)
+    }
+  })()
 }
 
 export function readableFace(real: Readable): Fields {
