@@ -86,6 +86,7 @@ export async function planGlobalInstall(
       const isOnPath = process.env.PATH?.split(delimiter).includes(home.bin)
       const lines = [
         `Installed ${name} ${release.version}${linked.length > 0 ? `, with ${linked.join(', ')}` : ', which has no commands'}.`,
+        ...(linked.length > 0 ? ['Its commands run outside the sandbox.'] : []),
         ...(linked.length > 0 && !isOnPath
           ? [`To run them by name, add ${home.bin} to your PATH.`]
           : []),
