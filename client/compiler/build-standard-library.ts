@@ -5,6 +5,7 @@ import { locateProject } from '../workspaces/load-project.ts'
 import { BuildState } from './build-state.ts'
 import { Builder } from './builder.ts'
 import { failureOf } from './flaws.ts'
+import { LazyCompiler } from './lazy-compiler.ts'
 import {
   type IndexRow,
   STANDARD_FOLDER,
@@ -21,8 +22,9 @@ export async function buildStandardLibrary(folder: string, version: string): Pro
   for (const unit of units) unit.folder = standardFolderOf(unit.name)
   rmSync(STANDARD_FOLDER, { recursive: true, force: true })
   const state = new BuildState(STANDARD_FOLDER)
-  const builder = new Builder({ project, state, version, standard: new Map() })
-  const { made, flaws } = await builder.buildAll(units).finally(() => builder.close())
+  const compiler = new LazyCompiler()
+  const builder = new Builder({ project, state, version, compiler, standard: new Map() })
+  const { made, flaws } = await builder.buildAll(units).finally(() => compiler.close())
   if (flaws.length > 0) throw failureOf(flaws)
   const index = [...made].map(
     ([{ name, version, needs }, { fingerprint, outputs }]): IndexRow => ({

@@ -1,5 +1,5 @@
-import { mkdirSync, renameSync, writeFileSync } from 'node:fs'
-import { dirname, join } from 'node:path'
+import { existsSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs'
+import { join, sep } from 'node:path'
 import { newerFormat } from '../../protocol/error.ts'
 import { readIfThere } from '../workspaces/project-file.ts'
 import type { SourceRow } from './sources.ts'
@@ -51,13 +51,31 @@ export class BuildState {
     return artifacts.slice(this.folder.length + 1)
   }
 
+  /** Clears out the workspaces that have gone or been renamed, and keeps the rest out of git. */
+  keepOnly(artifacts: string[]): void {
+    const places = new Set(artifacts.map((folder) => this.placeOf(folder)))
+    const ignoreFile = join(this.folder, '.gitignore')
+    try {
+      mkdirSync(this.folder, { recursive: true })
+      if (!existsSync(ignoreFile)) writeFileSync(ignoreFile, '*\n')
+      for (const place of [...this.made.keys()].filter((one) => !places.has(one))) {
+        const gone = join(this.folder, place)
+        if (gone.startsWith(join(this.folder, 'build-artifacts', sep)))
+          rmSync(gone, { recursive: true, force: true })
+        this.made.delete(place)
+        this.editors.delete(place)
+      }
+    } catch (error) {
+      throw cannotWrite(this.folder, error)
+    }
+  }
+
   save(): void {
     const [made, editors] = [Object.fromEntries(this.made), Object.fromEntries(this.editors)]
     const text = JSON.stringify({ format: FORMAT, made, editors } satisfies Saved)
     if (text === this.text) return
     const partial = `${this.file}.${process.pid}`
     try {
-      mkdirSync(dirname(partial), { recursive: true })
       writeFileSync(partial, text)
       renameSync(partial, this.file)
     } catch (error) {

@@ -1,24 +1,27 @@
 import { availableParallelism } from 'node:os'
-import type { LimitFunction } from 'p-limit'
+import { sep } from 'node:path'
+import pLimit from 'p-limit'
 import { closureOf, type Unit } from '../link/unit.ts'
 import { readLock } from '../workspaces/read-lock.ts'
 import type { Project, Workspace } from '../workspaces/workspace.ts'
+import { awaitedBy, inBuildOrder } from './build-order.ts'
 import type { BuildState, Made } from './build-state.ts'
-import type { compilePackage } from './compile-package.ts'
 import { digestOf } from './digest.ts'
 import type { Flaw } from './flaws.ts'
+import type { LazyCompiler } from './lazy-compiler.ts'
 import { type Manifests, manifestsOf } from './manifests.ts'
-import type { NativeCompiler } from './native-compiler.ts'
 import { contentOf, type Sources, scanSources } from './sources.ts'
+import { sealOf } from './stamps.ts'
 import type { StandardPackage } from './standard-packages.ts'
 import { toolVersions } from './toolchain.ts'
-import { sealOf, writeArtifacts } from './write-artifacts.ts'
+import { writeArtifacts } from './write-artifacts.ts'
 
 export interface Setting {
   project: Project
   state: BuildState
   /** Of wool. */
   version: string
+  compiler: LazyCompiler
   standard: Map<string, StandardPackage>
   /** Why the units lack some dependencies, which is a failure only if one of those is imported. */
   unlinked?: Error
@@ -29,6 +32,8 @@ export interface Outcome {
   made: Map<Unit, Made>
   compiled: Unit[]
   flaws: Flaw[]
+  /** The folders and ignore files that decided which files the workspaces have. */
+  consulted: Set<string>
 }
 
 interface Survey {
@@ -39,23 +44,22 @@ interface Survey {
   current: Made | undefined
 }
 
-interface Tools {
-  compiler: NativeCompiler
-  compile: typeof compilePackage
-  limit: LimitFunction
-}
-
 /** Brings workspaces up to date: each once, after its needs, and beside those that it is free of. */
 export class Builder {
   private readonly builds = new Map<Unit, Promise<void>>()
   private readonly made = new Map<Unit, Made>()
   private readonly compiled = new Set<Unit>()
   private readonly flaws = new Map<Unit, Flaw[]>()
+  private readonly consulted = new Set<string>()
+  /** One more than the cores, as each spends part of its time in this process. */
+  private readonly limit = pLimit(availableParallelism() + 1)
   private readonly toolchain: string
   private npmDigest: string | undefined
-  private tools: Promise<Tools> | undefined
 
-  constructor(private readonly setting: Setting) {
+  constructor(
+    private readonly setting: Setting,
+    private readonly onMade?: (unit: Unit, made: Made) => void,
+  ) {
     const standard = [...setting.standard.values()].map(({ fingerprint }) => fingerprint)
     this.toolchain = digestOf([setting.version, toolVersions(), standard])
   }
@@ -65,29 +69,26 @@ export class Builder {
     const results = await Promise.allSettled(units.map((unit) => this.build(unit)))
     await Promise.allSettled(this.builds.values())
     for (const result of results) if (result.status === 'rejected') throw result.reason
-    const all = membersFor(units)
+    const all = inBuildOrder(units)
     return {
       made: new Map(all.flatMap((unit) => (this.made.has(unit) ? [this.pairOf(unit)] : []))),
       compiled: all.filter((unit) => this.compiled.has(unit)),
       flaws: all.flatMap((unit) => this.flaws.get(unit) ?? []),
+      consulted: this.consulted,
     }
   }
 
   /** Those that must be compiled, and those that wait on whether their needs' declarations change. */
   forecast(units: Unit[]): { stale: Unit[]; waiting: Unit[] } {
     const [stale, waiting]: [Unit[], Unit[]] = [[], []]
-    for (const unit of membersFor(units)) {
+    for (const unit of inBuildOrder(units)) {
       const before = this.setting.state.made.get(this.setting.state.placeOf(unit.folder))
-      const isWaiting = membersAmong(unit).some((one) => [...stale, ...waiting].includes(one))
+      const isWaiting = awaitedBy(unit).some((one) => [...stale, ...waiting].includes(one))
       if (!this.survey(unit).current) stale.push(unit)
       else if (isWaiting) waiting.push(unit)
       if (before) this.made.set(unit, before)
     }
     return { stale, waiting }
-  }
-
-  async close(): Promise<void> {
-    await (await this.tools?.catch(() => undefined))?.compiler.close()
   }
 
   private pairOf(unit: Unit): [Unit, Made] {
@@ -101,7 +102,7 @@ export class Builder {
   }
 
   private async buildAfterNeeds(unit: Unit): Promise<void> {
-    const members = membersAmong(unit)
+    const members = awaitedBy(unit)
     await Promise.all(members.map((member) => this.build(member)))
     if (!members.every((member) => this.made.has(member))) return
     const survey = this.survey(unit)
@@ -110,33 +111,34 @@ export class Builder {
     const { state } = this.setting
     this.made.set(unit, made)
     state.made.set(state.placeOf(unit.folder), made)
+    this.onMade?.(unit, made)
   }
 
   private survey(unit: Unit): Survey {
     const { project, state } = this.setting
     const workspace = unit.workspace as Workspace
     const before = state.made.get(state.placeOf(unit.folder))
-    const sources = scanSources(project, workspace, before?.sources ?? [])
+    const sources = scanSources(project, workspace, before?.sources ?? [], this.consulted)
     const manifests = manifestsOf(project, workspace, sources.entry)
     const needs = [...unit.needs.values()].map((need) => this.typesOf(need))
     const basis = [this.toolchain, manifests, contentOf(sources), needs, this.npmOf(unit)]
     const fingerprint = digestOf(basis)
     const holds =
-      before?.fingerprint === fingerprint && before.seal === sealOf(unit.folder, before.outputs)
+      before?.fingerprint === fingerprint &&
+      before.seal === sealOf(unit.folder + sep, before.outputs)
     const current = holds ? { ...before, sources: sources.rows } : undefined
     return { sources, manifests, fingerprint, current }
   }
 
   private async compile(unit: Unit, survey: Survey): Promise<Made | undefined> {
-    const { project, standard, unlinked } = this.setting
+    const { project, standard, unlinked, compiler } = this.setting
     const { sources, manifests } = survey
     const { entry, rows } = sources
     const workspace = unit.workspace as Workspace
     const paths = new Set(rows.map(([path]) => path))
-    this.tools ??= loadTools(project)
-    const { compiler, compile, limit } = await this.tools
+    const { compilePackage } = await import('./compile-package.ts')
     const job = { project, workspace, unit, entry, paths, manifests, standard, unlinked }
-    const result = await limit(() => compile(job, compiler))
+    const result = await this.limit(async () => compilePackage(job, await compiler.get()))
     if (Array.isArray(result)) return void this.flaws.set(unit, result)
     const { files, types, bundled } = result
     writeArtifacts(unit.folder, files)
@@ -147,7 +149,7 @@ export class Builder {
     const isIndirect = [...types.packages].some((name) => !unit.needs.has(name))
     const shown = [...unit.needs].filter(([name]) => isIndirect || types.packages.has(name))
     const outputs = files.map(({ path }) => path).sort()
-    const seal = sealOf(unit.folder, outputs)
+    const seal = sealOf(unit.folder + sep, outputs)
     return {
       // If a file changed meanwhile, nobody knows which of its contents was built.
       fingerprint: isSteady ? survey.fingerprint : seal,
@@ -175,40 +177,4 @@ export class Builder {
     )
     return this.npmDigest
   }
-}
-
-/** Only a make that has work to do pays for these. */
-async function loadTools({ root }: Project): Promise<Tools> {
-  const [compiler, { compilePackage: compile }, { default: pLimit }] = await Promise.all([
-    import('./native-compiler.ts').then(({ NativeCompiler }) => NativeCompiler.start(root.folder)),
-    import('./compile-package.ts'),
-    import('p-limit'),
-  ])
-  // One more than the cores, as each spends part of its time in this process.
-  return { compiler, compile, limit: pLimit(availableParallelism() + 1) }
-}
-
-/** The workspaces that it needs, itself or through a release. */
-function membersAmong(unit: Unit): Unit[] {
-  const reached = new Set(unit.needs.values())
-  for (const one of reached)
-    if (!one.workspace) for (const need of one.needs.values()) reached.add(need)
-  return [...reached].filter((one) => one.workspace && !leadsBack(one, unit))
-}
-
-/** A release may need the very workspace that needs it, and then neither can wait for the other. */
-function leadsBack(member: Unit, unit: Unit): boolean {
-  return unit.needs.get(member.name) !== member && closureOf([member]).includes(unit)
-}
-
-/** Those workspaces and the ones that they need, each after its needs. */
-export function membersFor(units: Unit[]): Unit[] {
-  const ordered = new Set<Unit>()
-  const visit = (unit: Unit): void => {
-    if (ordered.has(unit)) return
-    for (const member of membersAmong(unit)) visit(member)
-    ordered.add(unit)
-  }
-  for (const unit of units) visit(unit)
-  return [...ordered]
 }

@@ -1,3 +1,4 @@
+import type { Report } from '../command.ts'
 import { counted } from '../report/text.ts'
 
 const MOST_NAMED = 8
@@ -7,7 +8,15 @@ export interface MakeSummary {
   upToDate: string[]
 }
 
-export function describeMade({ compiled, upToDate }: MakeSummary): string {
+export interface MakeReport extends Report {
+  data: MakeSummary
+}
+
+export function reportOf(data: MakeSummary): MakeReport {
+  return { data, text: describeMade(data) }
+}
+
+function describeMade({ compiled, upToDate }: MakeSummary): string {
   if (compiled.length === 0)
     return upToDate.length > 0 ? 'Everything is up to date.' : 'There is nothing to compile here.'
   const { length } = upToDate

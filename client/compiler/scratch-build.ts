@@ -8,6 +8,7 @@ import { inDependencyOrder } from '../workspaces/workspace-links.ts'
 import { BuildState, type Made } from './build-state.ts'
 import { Builder } from './builder.ts'
 import { failureOf } from './flaws.ts'
+import { LazyCompiler } from './lazy-compiler.ts'
 import { linkInstalled } from './link-installed.ts'
 import { type Manifests, manifestsOf } from './manifests.ts'
 import { type StandardPackage, standardPackages } from './standard-packages.ts'
@@ -35,9 +36,10 @@ export class ScratchBuild {
     context: Context,
     private readonly project: Project,
   ) {
+    const compiler = new LazyCompiler()
     context.atEnd(async () => {
       builds.delete(project)
-      await this.builder?.close()
+      await compiler.close()
       rmSync(this.folder, { recursive: true, force: true })
     })
     const linked = linkInstalled(context.home, project)
@@ -46,7 +48,14 @@ export class ScratchBuild {
     for (const [i, unit] of [...this.units.values()].entries())
       unit.folder = join(this.folder, `${i}`)
     const [state, { standard }] = [new BuildState(this.folder), this]
-    this.builder = new Builder({ project, state, version: context.version, standard, unlinked })
+    this.builder = new Builder({
+      project,
+      state,
+      version: context.version,
+      compiler,
+      standard,
+      unlinked,
+    })
   }
 
   static of(context: Context, project: Project): ScratchBuild {

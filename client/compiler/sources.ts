@@ -5,10 +5,9 @@ import { nearMatches } from '../../protocol/project/near-matches.ts'
 import { filesToPack, unreadable } from '../pack/files-to-pack.ts'
 import type { Project, Workspace } from '../workspaces/workspace.ts'
 import { digestOfFile } from './digest.ts'
+import { stampOf, wasSettledAt } from './stamps.ts'
 
 const USUAL_ENTRY = 'index.ts'
-/** The coarsest clock that a file system has. */
-const TICK_MS = 2000
 
 export type SourceRow = [path: string, stamp: string, digest: string]
 
@@ -18,19 +17,23 @@ export interface Sources {
 }
 
 /** A workspace's files with their digests. One is read only if its stamp is not as in `before`. */
-export function scanSources(project: Project, workspace: Workspace, before: SourceRow[]): Sources {
-  const paths = isGroup(workspace) ? [] : filesToPack(project, workspace)
+export function scanSources(
+  project: Project,
+  workspace: Workspace,
+  before: SourceRow[],
+  consulted?: Set<string>,
+): Sources {
+  const paths = isGroup(workspace) ? [] : filesToPack(project, workspace, consulted)
   requireNamedFiles(workspace, paths)
   const known = new Map(before.map((row) => [row[0], row]))
-  const settledAt = Date.now() - TICK_MS
+  const now = Date.now()
   const rows = paths.map((path): SourceRow => {
     const file = `${workspace.folder}/${path}`
     try {
       const stats = statSync(file)
       const [row, stamp] = [known.get(path), stampOf(stats)]
       if (row?.[1] === stamp) return row
-      // A file that was written just now could be written again, and keep its stamp.
-      return [path, stats.ctimeMs < settledAt ? stamp : '', digestOfFile(file) + modeOf(stats)]
+      return [path, wasSettledAt(now, stats) ? stamp : '', digestOfFile(file) + modeOf(stats)]
     } catch (error) {
       throw unreadable(file, error)
     }
@@ -40,11 +43,6 @@ export function scanSources(project: Project, workspace: Workspace, before: Sour
 
 export function contentOf({ rows }: Sources): string[][] {
   return rows.map(([path, , digest]) => [path, digest])
-}
-
-/** Unlike a file's mtime, its ctime cannot be set back. */
-export function stampOf({ ino, size, mtimeMs, ctimeMs }: Stats): string {
-  return `${ino} ${size} ${mtimeMs} ${ctimeMs}`
 }
 
 /** It only holds other workspaces: the files that lie around it are no package. */

@@ -1,21 +1,15 @@
 import { existsSync } from 'node:fs'
 import { join, posix, sep } from 'node:path'
-import {
-  JsxEmit,
-  ModuleDetectionKind,
-  ModuleKind,
-  NewLineKind,
-  ScriptTarget,
-} from 'typescript/async'
+import { JsxEmit, ModuleDetectionKind, NewLineKind } from 'typescript/async'
 import { closureOf } from '../link/unit.ts'
 import { readProjectFile } from '../workspaces/project-file.ts'
 import type { Job } from './job.ts'
 import { declarationPath, isCode, isJavaScript, SOURCE_FOLDER } from './layout.ts'
 import { textsOf } from './manifests.ts'
-import type { View } from './native-compiler.ts'
+import { BASE_OPTIONS, type View } from './native-compiler.ts'
 import { npmFolderOf } from './npm-packages.ts'
 import type { Modules } from './read-modules.ts'
-import { CHECKS, globalTypesOf, LANGUAGE, nodeTypesFolder } from './toolchain.ts'
+import { globalTypesOf, nodeTypesFolder } from './toolchain.ts'
 
 export interface PackageView extends View {
   /** Where the sources seem to be, and where their output would go. Neither is on the disk. */
@@ -77,10 +71,7 @@ export function viewOf(job: Job, { program, needs, usesNode }: Modules): Package
       symlinks,
     },
     options: {
-      ...CHECKS,
-      target: ScriptTarget.ES2023,
-      lib: [`lib.${LANGUAGE}.d.ts`],
-      module: ModuleKind.NodeNext,
+      ...BASE_OPTIONS,
       moduleDetection: ModuleDetectionKind.Force,
       jsx: JsxEmit.ReactJSX,
       // Loading Node's types is most of the cost of a small package.

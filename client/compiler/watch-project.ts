@@ -7,17 +7,14 @@ import { foldersToWatch, isNeverPacked } from '../pack/files-to-pack.ts'
 import { describeFailure } from '../report/failure.ts'
 import { locateProject, manifestFolders } from '../workspaces/load-project.ts'
 import { EDITOR_FILE } from './editor-config.ts'
-import { type MakeFlags, makeProject } from './make-project.ts'
+import { makeProject, type Order } from './make-project.ts'
 
 /** An editor's save, or a checkout, is several changes in a row. */
 const SETTLE_MS = 40
 
 /** Makes the project whenever a file of it changes, until it is interrupted. */
-export async function watchProject(
-  context: Context,
-  folder: string,
-  flags: MakeFlags,
-): Promise<never> {
+export async function watchProject(context: Context, order: Order): Promise<never> {
+  const { folder } = order
   if (manifestFolders(folder).length === 0) locateProject(folder)
   let watchers: FSWatcher[] = []
   context.atEnd(() => closeAll(watchers))
@@ -32,21 +29,16 @@ export async function watchProject(
     closeAll(old)
     if (watchers.length === 0) locateProject(folder)
     const isFirst = lastSaid === ''
-    lastSaid = await makeOnce(context, folder, flags, lastSaid)
+    lastSaid = await makeOnce(context, order, lastSaid)
     if (isFirst) console.error('Watching for changes. Ctrl-C stops.')
     await changed
   }
 }
 
 /** Says nothing that it has just said, as a save need not change anything. */
-async function makeOnce(
-  context: Context,
-  folder: string,
-  flags: MakeFlags,
-  lastSaid: string,
-): Promise<string> {
+async function makeOnce(context: Context, order: Order, lastSaid: string): Promise<string> {
   try {
-    const report = await makeProject(context, folder, flags)
+    const report = await makeProject(context, order)
     if (report.data.compiled.length > 0 || lastSaid !== 'made') context.print(report)
     return 'made'
   } catch (error) {

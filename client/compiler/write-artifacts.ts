@@ -6,14 +6,11 @@ import {
   mkdirSync,
   renameSync,
   rmSync,
-  statSync,
   writeFileSync,
 } from 'node:fs'
 import { basename, dirname, join } from 'node:path'
 import { messageOf, WoolError } from '../../protocol/error.ts'
 import type { PackedFile } from '../pack/write-tarball.ts'
-import { digestOf } from './digest.ts'
-import { stampOf } from './sources.ts'
 
 /** The new folder is made whole beside the old one, and then takes its place. */
 export function writeArtifacts(folder: string, files: PackedFile[]): void {
@@ -39,14 +36,6 @@ export function writeArtifacts(folder: string, files: PackedFile[]): void {
   } catch (error) {
     if (existsSync(staged)) rmSync(staged, { recursive: true, force: true })
     throw cannotWrite(folder, error)
-  }
-}
-
-export function sealOf(folder: string, paths: string[]): string {
-  try {
-    return digestOf(paths.map((path) => stampOf(statSync(`${folder}/${path}`))))
-  } catch {
-    return ''
   }
 }
 

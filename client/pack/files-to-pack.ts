@@ -26,10 +26,15 @@ const compiledRules = new Map<string, Ignore>()
 /**
  * A workspace's files, with `/` between names. Left out are those of other workspaces, all that an
  * ignore file at or below the project's root names, and anything hidden, which is where secrets live.
+ * The folders and ignore files that could change the answer are added to `consulted`.
  */
-export function filesToPack({ root, workspaces }: Project, workspace: Workspace): string[] {
+export function filesToPack(
+  { root, workspaces }: Project,
+  workspace: Workspace,
+  consulted?: Set<string>,
+): string[] {
   const paths: string[] = []
-  walk(workspace.folder, rulesAbove(workspace.folder, root.folder), (file, entry) => {
+  const visit: Visit = (file, entry) => {
     const path = pathFrom(workspace.folder, file)
     if (NEVER_AT_TOP.includes(path)) return false
     if (entry.isDirectory()) return !workspaces.some(({ folder }) => folder === file)
@@ -42,7 +47,8 @@ export function filesToPack({ root, workspaces }: Project, workspace: Workspace)
       })
     }
     return false
-  })
+  }
+  walk(workspace.folder, rulesAbove(workspace.folder, root.folder, consulted), visit, consulted)
   return paths.sort()
 }
 
@@ -69,17 +75,19 @@ export function isNeverPacked(name: string): boolean {
   return (name.startsWith('.') && !IGNORE_FILES.includes(name)) || NEVER_ANYWHERE.includes(name)
 }
 
-function walk(folder: string, outer: Rules[], visit: Visit): void {
+function walk(folder: string, outer: Rules[], visit: Visit, consulted?: Set<string>): void {
+  consulted?.add(folder)
   const entries = entriesOf(folder)
   const hasRules = entries.some(({ name }) => IGNORE_FILES.includes(name))
-  const stack = hasRules ? [...outer, rulesIn(folder)] : outer
+  const stack = hasRules ? [...outer, rulesIn(folder, consulted)] : outer
   for (const entry of entries) {
     if (entry.name.startsWith('.') || NEVER_ANYWHERE.includes(entry.name)) continue
     const file = folder + sep + entry.name
     const verdict = stack
       .map((one) => one.rules.test(pathFrom(one.folder, file) + (entry.isDirectory() ? '/' : '')))
       .findLast(({ ignored, unignored }) => ignored || unignored)
-    if (!verdict?.ignored && visit(file, entry) && entry.isDirectory()) walk(file, stack, visit)
+    if (!verdict?.ignored && visit(file, entry) && entry.isDirectory())
+      walk(file, stack, visit, consulted)
   }
 }
 
@@ -103,15 +111,18 @@ function pathFrom(folder: string, file: string): string {
   return file.slice(folder.length + 1).replaceAll(sep, '/')
 }
 
-function rulesAbove(folder: string, root: string): Rules[] {
+function rulesAbove(folder: string, root: string, consulted?: Set<string>): Rules[] {
   if (folder.length <= root.length) return []
   const parent = dirname(folder)
+  consulted?.add(parent)
   const hasRules = IGNORE_FILES.some((name) => existsSync(parent + sep + name))
-  return [...rulesAbove(parent, root), ...(hasRules ? [rulesIn(parent)] : [])]
+  return [...rulesAbove(parent, root, consulted), ...(hasRules ? [rulesIn(parent, consulted)] : [])]
 }
 
-function rulesIn(folder: string): Rules {
-  const text = IGNORE_FILES.map((name) => readProjectFile(join(folder, name)).text).join('\n')
+function rulesIn(folder: string, consulted?: Set<string>): Rules {
+  const files = IGNORE_FILES.map((name) => join(folder, name))
+  for (const file of files) consulted?.add(file)
+  const text = files.map((file) => readProjectFile(file).text).join('\n')
   const rules =
     compiledRules.get(text) ?? ignore({ ignorecase: false, allowRelativePaths: true }).add(text)
   compiledRules.set(text, rules)

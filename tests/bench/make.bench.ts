@@ -14,7 +14,8 @@ const MODULES = 10
 const EDITED = 5
 const TSC = join(CHECKOUT, 'node_modules/typescript-classic/bin/tsc')
 
-const needsOf = (i) => [...new Set([i >> 1, Math.floor(i / 3), i - 7])].filter((n) => n >= 0 && n < i)
+const needsOf = (i) =>
+  [...new Set([i >> 1, Math.floor(i / 3), i - 7])].filter((n) => n >= 0 && n < i)
 
 /** Both tools compile the same text, as wool reads `@ns/name` and `./x.js` too. */
 function moduleOf(i, m, { factor = 1, extra = '' } = {}) {

@@ -1,0 +1,25 @@
+import type { NativeCompiler } from './native-compiler.ts'
+
+/** Only a command that has something to compile pays for loading and starting the compiler. */
+export class LazyCompiler {
+  private started: Promise<NativeCompiler> | undefined
+
+  get(): Promise<NativeCompiler> {
+    this.started ??= import('./native-compiler.ts').then(({ NativeCompiler }) =>
+      NativeCompiler.start(() => {
+        this.started = undefined
+      }),
+    )
+    return this.started
+  }
+
+  /** Lets it read its libraries while the project is loaded. A failure is met again by whoever needs it. */
+  async warmUp(): Promise<void> {
+    await this.get().catch(() => {})
+  }
+
+  async close(): Promise<void> {
+    const compiler = await this.started?.catch(() => undefined)
+    compiler?.close()
+  }
+}
