@@ -202,11 +202,21 @@ export const COMMANDS: CommandSpec<never>[] = [
     usage: 'publish [dir]',
     summary: 'sign and publish a wool.json project, or a package.json named @namespace/name',
     flags: [
+      {
+        flag: '--bump <level>',
+        help: 'raise what has changed by major, minor or patch, if that is enough',
+      },
       { flag: '--tag <tag>', help: 'publish under this tag, and leave "latest" as it is' },
       { flag: '--commit', help: 'record the git commit, which needs a clean tree' },
       { flag: '--ignore-scripts', help: 'do not run prepublishOnly, prepack or postpack' },
     ],
     load: () => import('./publish.ts'),
+  },
+  {
+    usage: 'diff [dir]',
+    summary: 'show what has changed since the last release, and the version that it calls for',
+    flags: [{ flag: '--ignore-scripts', help: 'do not run prepublishOnly, prepack or postpack' }],
+    load: () => import('./diff.ts'),
   },
   {
     usage: 'yank <package@range>',

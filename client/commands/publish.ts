@@ -1,42 +1,60 @@
-import { createReadStream } from 'node:fs'
-import { mkdtemp, rm } from 'node:fs/promises'
-import { tmpdir } from 'node:os'
-import { join, resolve } from 'node:path'
+import { resolve } from 'node:path'
 import { verifyCommit } from '../../protocol/commit/verify-commit.ts'
-import { inspectTarball } from '../../protocol/inspect-tarball.ts'
 import { formatBytes } from '../../protocol/limits.ts'
 import { joinNpmName } from '../../protocol/names.ts'
-import { badPackage, identityOf } from '../../protocol/package-json.ts'
+import { identityOf } from '../../protocol/package-json.ts'
 import { integrityOf } from '../../protocol/packument/digest.ts'
 import { isObject } from '../../protocol/packument/document.ts'
 import { describeReach } from '../../protocol/reach.ts'
-import { packageAuthorship, requirePublishable } from '../../protocol/records/authoring.ts'
+import {
+  packageAuthorship,
+  requirePublishable,
+  requireUnlocked,
+} from '../../protocol/records/authoring.ts'
 import { draftRelease, parseTag } from '../../protocol/records/draft-release.ts'
-import type { Run } from '../command.ts'
+import { saveFiles } from '../change/save-files.ts'
+import type { Context, Plan, Run } from '../command.ts'
 import { needDaemon } from '../control/connect.ts'
 import { openKeys, speakerFor } from '../keys/speaker.ts'
 import { planPublish } from '../pack/plan-publish.ts'
 import { cleanCommitOf } from '../project/git-commit.ts'
-import { npmPack } from '../project/npm-pack.ts'
 import { publishDraft, trustedIds } from '../project/publish-draft.ts'
 import { readPackageJson } from '../project/read-package-json.ts'
 import { describeCommit } from '../report/namespace.ts'
-import { counted } from '../report/text.ts'
+import { counted, indented } from '../report/text.ts'
+import { agreeOn, firstProposal, parseLevel, type VersionFlags } from '../versioning/agree.ts'
+import { describeRaised, rowsOf } from '../versioning/describe-proposal.ts'
+import { type PackedPackage, packPackage } from '../versioning/pack-package.ts'
+import { type Proposed, versionsOf } from '../versioning/proposal.ts'
+import { surveyPackage } from '../versioning/versioned-package.ts'
 import { isWoolProject, locateProject } from '../workspaces/load-project.ts'
 
-export const run: Run<{ tag?: string; ignoreScripts?: boolean; commit?: boolean }> = async (
+interface Options {
+  tag?: string
+  ignoreScripts?: boolean
+  commit?: boolean
+}
+
+export const run: Run<Options & { bump?: string }> = async (
   context,
   { args: [dir = '.'], options },
 ) => {
   const folder = resolve(dir)
-  if (isWoolProject(folder))
-    return planPublish(context, locateProject(folder), {
-      ...options,
-      tag: parseTag(options.tag ?? 'latest'),
-    })
+  const flags = { ...options, bump: parseLevel(options.bump) }
+  if (!isWoolProject(folder)) return planPackage(context, folder, flags)
+  return planPublish(context, locateProject(folder), {
+    ...flags,
+    tag: parseTag(options.tag ?? 'latest'),
+  })
+}
+
+async function planPackage(
+  context: Context,
+  folder: string,
+  options: Options & VersionFlags,
+): Promise<Plan> {
   const source = await readPackageJson(folder)
   const identity = identityOf(source)
-  const { version } = identity
   const name = joinNpmName(identity)
   const configured = isObject(source.publishConfig) ? source.publishConfig.tag : undefined
   const tag = parseTag(options.tag ?? configured ?? 'latest')
@@ -47,50 +65,55 @@ export const run: Run<{ tag?: string; ignoreScripts?: boolean; commit?: boolean 
     identity.name,
   )
   const target = { namespace, package: identity.name }
-  requirePublishable(history, target, version)
+  requireUnlocked(history, target)
   // Before packing, as a script's output need not be committed.
   const commit = options.commit ? await cleanCommitOf(folder) : null
   const verdict = commit && (await verifyCommit(commit.object, chain.commitKeys))
 
-  const destination = await mkdtemp(join(tmpdir(), 'wool-pack-'))
-  context.atEnd(() => rm(destination, { recursive: true, force: true }))
-  const file = await npmPack({
-    folder,
-    json: source,
-    destination,
-    runScripts: !options.ignoreScripts,
-  })
-  const inspected = await inspectTarball(createReadStream(file))
-  const { tarball, files, json } = inspected
-  if (json.name !== name || json.version !== version) {
-    throw badPackage(
-      'A script changed the name or version while the package was being packed.',
-      'Set them before publishing.',
-    )
-  }
-  const draft = draftRelease(inspected, { tag, commit, idOf: trustedIds(known) })
-  const data = {
+  const first = await packPackage(context, folder, source, options)
+  const versioned = await surveyPackage(context, folder, first)
+  const proposal = firstProposal(versioned, options)
+  const versionIn = ([only]: Proposed[]): string => only?.to ?? identity.version
+  requirePublishable(history, target, versionIn(proposal))
+  const circumstances = { tag, commit, idOf: trustedIds(known) }
+  draftRelease(first, circumstances)
+
+  const dataOf = (agreed: Proposed[], { json, tarball, files }: PackedPackage): object => ({
     name,
-    version,
+    version: versionIn(agreed),
     tag,
-    integrity: integrityOf(tarball.sha512),
+    // Unknown until it has been packed with its new version.
+    integrity: json.version === versionIn(agreed) ? integrityOf(tarball.sha512) : null,
     size: tarball.size,
     files,
     commit: verdict,
-  }
-  const summary = `${name}@${version} (${counted(files.length, 'file')}, ${formatBytes(tarball.size)})${verdict ? ` from ${describeCommit(verdict)}` : ''}`
+    versions: rowsOf(agreed),
+  })
+  const summaryOf = (version: string, { tarball, files }: PackedPackage): string =>
+    `${name}@${version} (${counted(files.length, 'file')}, ${formatBytes(tarball.size)})${verdict ? ` from ${describeCommit(verdict)}` : ''}`
+  const would = `Would publish ${summaryOf(versionIn(proposal), first)}:\n\n${indented(first.files.join('\n'))}`
 
   return {
-    data,
-    text: `Would publish ${summary}:\n\n${files.map((path) => `    ${path}`).join('\n')}`,
+    data: dataOf(proposal, first),
+    text: [describeRaised(proposal), would].filter(Boolean).join('\n\n'),
     async apply() {
+      const agreed = await agreeOn(context, versioned, proposal, options)
+      const version = versionIn(agreed)
+      requirePublishable(history, target, version)
       const signing = await openKeys(context, keys)
+      await saveFiles(versioned.edits(versionsOf(agreed)))
+      // Its scripts run again, as a build may put the version into what it makes.
+      const packed =
+        version === identity.version
+          ? first
+          : await packPackage(context, folder, { ...source, version }, options)
       const { daemon } = await needDaemon(context)
       const by = packageAuthorship(history, target, keys.signer, Date.now())
-      const reach = await publishDraft(daemon, { ...draft, ...by }, file, signing)
+      const draft = { ...draftRelease(packed, circumstances), ...by }
+      const reach = await publishDraft(daemon, draft, packed.file, signing)
       return {
-        data: { ...data, ...reach },
-        text: `Published ${summary}.\n${describeReach(reach, identity.namespace)}`,
+        data: { ...dataOf(agreed, packed), ...reach },
+        text: `Published ${summaryOf(version, packed)}.\n${describeReach(reach, identity.namespace)}`,
       }
     },
   }

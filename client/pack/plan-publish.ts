@@ -1,116 +1,69 @@
 import { WoolError } from '../../protocol/error.ts'
 import { formatBytes } from '../../protocol/limits.ts'
-import { isWoolName, splitWoolName } from '../../protocol/names.ts'
+import { splitWoolName } from '../../protocol/names.ts'
 import { integrityOf } from '../../protocol/packument/digest.ts'
-
-import type { Lock } from '../../protocol/project/lock.ts'
 import { PEERS, registriesFor } from '../../protocol/project/registries.ts'
 import { describeReach } from '../../protocol/reach.ts'
-import { packageAuthorship, requirePublishable } from '../../protocol/records/authoring.ts'
-import { type Draft, draftRelease } from '../../protocol/records/draft-release.ts'
-import { notTrusted } from '../../protocol/trust-errors.ts'
+import { packageAuthorship } from '../../protocol/records/authoring.ts'
+import { saveFiles } from '../change/save-files.ts'
 import type { Context, Plan } from '../command.ts'
 import { needDaemon } from '../control/connect.ts'
 import { findDaemon } from '../control/find-daemon.ts'
 import type { SigningKeys } from '../keys/key-file.ts'
 import { openKeys, type Speaker, speakerFor } from '../keys/speaker.ts'
 import { cleanCommitOf } from '../project/git-commit.ts'
-import { publishDraft, trustedIds } from '../project/publish-draft.ts'
+import { publishDraft } from '../project/publish-draft.ts'
 import { confirmOrdinary } from '../prompts.ts'
 import { counted, indented } from '../report/text.ts'
+import { agreeOn, firstProposal, type VersionFlags } from '../versioning/agree.ts'
+import { describeRaised, rowsOf } from '../versioning/describe-proposal.ts'
+import { isRaised, type Proposed, versionsOf } from '../versioning/proposal.ts'
+import { surveyProject } from '../versioning/versioned-project.ts'
 import type { Located } from '../workspaces/load-project.ts'
 import { readLock } from '../workspaces/read-lock.ts'
-import {
-  dependenciesOf,
-  lineOf,
-  type Project,
-  registriesOf,
-  type Workspace,
-} from '../workspaces/workspace.ts'
-import { checkNeeds } from './check-needs.ts'
-import { identityOf, type Packed, packagesAt, packWorkspace } from './pack-workspace.ts'
+import { registriesOf, type Workspace } from '../workspaces/workspace.ts'
+import { identityOf, type Packed, packagesAt } from './pack-workspace.ts'
+import { type Batch, prepareBatch } from './prepare-batch.ts'
 import { requireAllowed } from './require-allowed.ts'
 
-interface Pending {
-  packed: Packed
-  draft: Draft
-  speaker: Speaker
-}
-
-/** Publishes each package at or below a workspace whose version is new. After a failure it can be run again. */
+/** Publishes each package at or below a workspace that is new or has changed. After a failure it can be run again. */
 export async function planPublish(
   context: Context,
   located: Located,
-  options: { tag: string; commit?: boolean },
+  options: { tag: string } & VersionFlags,
 ): Promise<Plan> {
   const { project } = located
   const { lock } = readLock(project)
   const packages = packagesAt(located)
   const commit = options.commit ? await cleanCommitOf(located.here.folder) : null
-  const pending: Pending[] = []
-  const warnings: string[] = []
-  const skipped: { name: string; version: string; changed: boolean }[] = []
+  const speakers = new Map<Workspace, Speaker>()
   for (const workspace of packages) {
-    const { name, version } = identityOf(workspace)
-    const { namespace: scope, name: base } = splitWoolName(name)
+    const { namespace: scope, name: base } = splitWoolName(identityOf(workspace).name)
     requireAllowed(project, workspace, lock)
     await requirePeersListed(context, workspace, scope)
-    const speaker = await speakerFor(context, scope, base)
-    const packed = await packWorkspace(context, project, workspace)
-    const { history, namespace } = speaker
-    const earlier = history.package(namespace, base).releases.find((one) => one.version === version)
-    if (earlier) {
-      skipped.push({ name, version, changed: earlier.tarball.sha512 !== packed.tarball.sha512 })
-      continue
-    }
-    requirePublishable(history, { namespace, package: base }, version, raiseIn(workspace))
-    const idOf = namespacesOf(project, workspace, lock, speaker)
-    warnings.push(
-      ...(await checkNeeds(context, { project, lock, together: packages }, workspace, idOf)),
-    )
-    const permissions = {
-      read: [],
-      write: [],
-      net: [],
-      env: [],
-      run: [],
-      ...workspace.manifest.permissions,
-    }
-    pending.push({
-      packed,
-      speaker,
-      draft: draftRelease(packed, { tag: options.tag, commit, idOf, permissions }),
-    })
+    speakers.set(workspace, await speakerFor(context, scope, base))
   }
-  if (pending.length === 0) throw nothingNew(packages)
+  const versioned = await surveyProject(context, project, packages)
+  const proposal = firstProposal(versioned, options)
+  const prepare = (): Promise<Batch> =>
+    prepareBatch(context, { project, lock, speakers, tag: options.tag, commit })
+  const first = await prepare()
 
-  const published = pending.map(({ packed: { name, version, tarball, files } }) => ({
-    name,
-    version,
-    tag: options.tag,
-    registry: PEERS,
-    integrity: integrityOf(tarball.sha512),
-    size: tarball.size,
-    files,
-  }))
-  const data = { ...(packages.length === 1 && published[0]), published, skipped, warnings }
-  const summaryOf = ({ name, version, files, tarball }: Packed): string =>
-    `${name} ${version} to ${PEERS} (${counted(files.length, 'file')}, ${formatBytes(tarball.size)})`
-  const left = skipped.map(
-    ({ name, version, changed }) =>
-      `${name} ${version} is already published${changed ? ', and has changed since: raise its version to publish that' : ''}.`,
-  )
   return {
-    data,
+    data: dataOf(first, proposal),
     text: [
-      ...pending.map(
+      ...(proposal.some(isRaised) ? [`${describeRaised(proposal)}\n`] : []),
+      ...first.pending.map(
         ({ packed }) =>
           `Would publish ${summaryOf(packed)}:\n\n${indented(packed.files.join('\n'))}\n`,
       ),
-      ...left,
-      ...warnings,
+      ...leftIn(first),
+      ...first.warnings,
     ].join('\n'),
     async apply() {
+      const agreed = await agreeOn(context, versioned, proposal, options)
+      const batch = agreed === proposal ? first : await prepare()
+      const { pending, warnings } = batch
       for (const warning of warnings) console.error(warning)
       if (warnings.length > 0 && context.interactive)
         await confirmOrdinary(context, 'Publish regardless?')
@@ -119,6 +72,8 @@ export async function planPublish(
       for (const { keys } of pending.map(({ speaker }) => speaker))
         if (!unlocked.has(keys.signer.device))
           unlocked.set(keys.signer.device, await openKeys(context, keys))
+      // Before any release, so that after a failure the versions are found raised, and are kept.
+      await saveFiles(versioned.edits(versionsOf(agreed)))
       const { daemon } = await needDaemon(context)
       let [reach, scope] = [{ told: 0, holders: 0 }, '']
       for (const { packed, draft, speaker } of pending) {
@@ -144,35 +99,35 @@ export async function planPublish(
         if (!context.json) context.print({ data: null, text: `Published ${summaryOf(packed)}.` })
       }
       return {
-        data: { ...data, ...reach },
-        text: [...left, describeReach(reach, scope)].join('\n'),
+        data: { ...dataOf(batch, agreed), ...reach },
+        text: [...leftIn(batch), describeReach(reach, scope)].join('\n'),
       }
     },
   }
 }
 
-/** The id of each namespace that it depends on, by the lock or else by this machine. */
-function namespacesOf(
-  project: Project,
-  workspace: Workspace,
-  lock: Lock,
-  speaker: Speaker,
-): (scope: string) => string | undefined {
-  const own = splitWoolName(identityOf(workspace).name).namespace
-  const ids = new Map<string, string>()
-  for (const name of [...dependenciesOf(project, workspace).keys()].filter(isWoolName)) {
-    const scope = splitWoolName(name).namespace
-    const id =
-      lock.get(name)?.[0]?.namespace ??
-      (scope === own ? speaker.namespace : trustedIds(speaker.known)(scope))
-    if (!id)
-      throw notTrusted(
-        scope,
-        speaker.known.filter((one) => one.name === scope).map((one) => one.id),
-      )
-    ids.set(scope, id)
-  }
-  return (scope) => ids.get(scope)
+function dataOf({ pending, skipped, warnings }: Batch, proposal: Proposed[]): object {
+  const published = pending.map(({ packed: { name, version, tarball, files }, draft }) => ({
+    name,
+    version,
+    tag: draft.tag,
+    registry: PEERS,
+    integrity: integrityOf(tarball.sha512),
+    size: tarball.size,
+    files,
+  }))
+  const isAlone = pending.length + skipped.length === 1
+  return { ...(isAlone && published[0]), published, skipped, warnings, versions: rowsOf(proposal) }
+}
+
+function summaryOf({ name, version, files, tarball }: Packed): string {
+  return `${name} ${version} to ${PEERS} (${counted(files.length, 'file')}, ${formatBytes(tarball.size)})`
+}
+
+function leftIn({ skipped }: Batch): string[] {
+  return skipped.map(
+    ({ name, version }) => `${name} ${version} is already published, and has not changed.`,
+  )
 }
 
 async function requirePeersListed(
@@ -191,19 +146,5 @@ async function requirePeersListed(
     subject: workspace.manifest.name,
     problem: `wool publishes to peers, and ${workspace.source.file} has only ${places.join(' and ')} for ${scope}.`,
     next: 'If peers may have it, add "peers" to its "registries".',
-  })
-}
-
-function raiseIn(workspace: Workspace): string {
-  const holder = lineOf(workspace).find(({ manifest }) => manifest.version) ?? workspace
-  return `Raise the "version" in ${holder.source.file}.`
-}
-
-function nothingNew([first, ...others]: Workspace[]): WoolError {
-  const { name, version } = identityOf(first as Workspace)
-  return new WoolError('ALREADY_PUBLISHED', {
-    subject: `${name} ${version}`,
-    problem: `${name} ${version} is already published${others.length > 0 ? ', as is every other workspace' : ''}, and a version is published once only.`,
-    next: raiseIn(first as Workspace),
   })
 }

@@ -1,0 +1,50 @@
+import { DIFF_LIMITS, LimitReached } from '../limits.ts'
+import { SAME, type Verdict, worse } from './verdict.ts'
+
+/**
+ * Verdicts on recursive types. One that is asked for while it is being reached is taken to be
+ * "same", and if that proves too kind, the whole is done again from the harsher guess.
+ */
+export class Memo {
+  private readonly settled = new Map<string, Verdict>()
+  private readonly guesses = new Map<string, Verdict>()
+  private readonly round = new Map<string, Verdict>()
+  /** Each with whether its guess has been used. */
+  private readonly open = new Map<string, boolean>()
+  private wasTooKind = false
+  private steps = 0
+
+  settle<T>(work: () => T): T {
+    this.steps = 0
+    for (;;) {
+      this.wasTooKind = false
+      this.round.clear()
+      this.open.clear()
+      const result = work()
+      if (this.wasTooKind) continue
+      for (const [key, verdict] of this.round) this.settled.set(key, verdict)
+      return result
+    }
+  }
+
+  verdict(key: string, judge: () => Verdict): Verdict {
+    const known = this.settled.get(key) ?? this.round.get(key)
+    if (known) return known
+    const guess = this.guesses.get(key) ?? SAME
+    if (this.open.has(key)) {
+      this.open.set(key, true)
+      return guess
+    }
+    if (++this.steps > DIFF_LIMITS.steps || this.open.size > DIFF_LIMITS.depth)
+      throw new LimitReached('its types are too large to compare')
+    this.open.set(key, false)
+    const verdict = worse(guess, judge())
+    if (verdict.level > guess.level && this.open.get(key)) {
+      this.guesses.set(key, verdict)
+      this.wasTooKind = true
+    }
+    this.open.delete(key)
+    this.round.set(key, verdict)
+    return verdict
+  }
+}

@@ -1,0 +1,98 @@
+import ts from 'typescript-classic'
+import type { Side } from '../program/open-programs.ts'
+import { type Comparison, fits, mismatch, oriented, show } from './comparison.ts'
+import { isDeferred } from './deferred.ts'
+import { isPrimitive, primitiveKey } from './primitives.ts'
+import {
+  bestOf,
+  breaking,
+  COMPATIBLE,
+  doubted,
+  type Flow,
+  forAll,
+  isSafe,
+  LEVEL,
+  type Verdict,
+  worse,
+} from './verdict.ts'
+
+export const alternativesOf = (type: ts.Type): ts.Type[] => (type.isUnion() ? type.types : [type])
+const partsOf = (type: ts.Type): ts.Type[] => (type.isIntersection() ? type.types : [type])
+
+/** The checker can list the members of such a type. */
+export function isPlainObject(type: ts.Type): boolean {
+  return partsOf(type).every((part) => part.flags & ts.TypeFlags.Object && !isDeferred(part))
+}
+
+/** Each alternative of the source must fit one of the target's. */
+export function compareUnions(
+  comparison: Comparison,
+  before: ts.Type,
+  after: ts.Type,
+  flow: Flow,
+): Verdict {
+  const { source: from, target: to } = oriented(
+    flow,
+    comparison.sides.before,
+    comparison.sides.after,
+  )
+  const { source, target } = oriented(flow, alternativesOf(before), alternativesOf(after))
+  const byKey = new Map<string, ts.Type[]>()
+  for (const type of target) {
+    const key = keyOf(to, type)
+    byKey.set(key, [...(byKey.get(key) ?? []), type])
+  }
+  const wide = target.filter((type) => !type.isLiteral())
+  const sourceKeys = new Set(source.map((type) => keyOf(from, type)))
+  const unclaimed = wide.filter((type) => !isPrimitive(type) && !sourceKeys.has(keyOf(to, type)))
+  const met = new Set<ts.Type>()
+  const verdict = forAll(source, (type) => {
+    const namesakes = byKey.get(keyOf(from, type)) ?? []
+    const likely = isPrimitive(type) ? namesakes : [...namesakes, ...unclaimed]
+    const best = bestOf(new Set([...likely, ...wide]), (one) => fits(comparison, flow, type, one))
+    if (best) met.add(best.item)
+    if (best && (isSafe(best.verdict) || likely.includes(best.item))) return best.verdict
+    if (target.length === 1 && source.length > 1 && !byKey.has(keyOf(from, type)) && flow === 'in')
+      return mismatch(comparison, before, after)
+    const lost = breaking(() =>
+      flow === 'in'
+        ? `${show(from, type)} is no longer accepted`
+        : `it may now be ${show(from, type)}`,
+    )
+    return best?.verdict.level === LEVEL.unsure ? doubted(lost) : lost
+  })
+  return met.size < target.length ? worse(verdict, COMPATIBLE) : verdict
+}
+
+/** Each part of the target must be met by one of the source's. */
+export function compareIntersections(
+  comparison: Comparison,
+  before: ts.Type,
+  after: ts.Type,
+  flow: Flow,
+): Verdict {
+  const { source, target } = oriented(flow, partsOf(before), partsOf(after))
+  const used = new Set<ts.Type>()
+  const verdict = forAll(target, (part, i) => {
+    const candidates = new Set([...source.slice(i, i + 1), ...source])
+    const best = bestOf(candidates, (one) => fits(comparison, flow, one, part))
+    if (best) used.add(best.item)
+    return best && isSafe(best.verdict) ? best.verdict : mismatch(comparison, before, after)
+  })
+  const isGeneric = [...source, ...target].some(isDeferred)
+  if (!isSafe(verdict)) return isGeneric ? doubted(verdict) : verdict
+  return used.size < source.length ? COMPATIBLE : verdict
+}
+
+/** Alternatives with one key are tried together first, which keeps a large union from costing its square. */
+function keyOf(side: Side, type: ts.Type): string {
+  if (isPrimitive(type)) return primitiveKey(side, type)
+  const name = (type.aliasSymbol ?? type.symbol)?.name
+  if (name && !name.startsWith('__')) return name
+  if (!isPlainObject(type)) return String(type.flags)
+  const tags = type.getProperties().flatMap((member) => {
+    const tag = side.checker.getTypeOfSymbol(member)
+    return tag.flags & ts.TypeFlags.Literal ? [`${member.name} ${primitiveKey(side, tag)}`] : []
+  })
+  return `{${tags.sort().join()}}`
+}

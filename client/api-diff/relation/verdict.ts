@@ -1,0 +1,64 @@
+/**
+ * Which way values cross a package's edge. What flows `out` is made by the package, so the new type
+ * must fit wherever the old one did. What flows `in` is made by users, and must still be accepted.
+ */
+export type Flow = 'in' | 'out'
+export const BOTH_WAYS: readonly Flow[] = ['out', 'in']
+export const opposite = (flow: Flow): Flow => (flow === 'in' ? 'out' : 'in')
+
+export const LEVEL = { same: 0, compatible: 1, unsure: 2, breaking: 3 } as const
+
+export interface Verdict {
+  level: (typeof LEVEL)[keyof typeof LEVEL]
+  /** Worded only if it is shown: most verdicts are about pairings that are tried and dropped. */
+  reason?: () => string
+  /** From the outside in. */
+  path?: string[]
+}
+
+export const SAME: Verdict = { level: LEVEL.same }
+export const COMPATIBLE: Verdict = { level: LEVEL.compatible }
+export const unsure = (reason: () => string): Verdict => ({ level: LEVEL.unsure, reason })
+export const breaking = (reason: () => string): Verdict => ({ level: LEVEL.breaking, reason })
+
+export const isSafe = ({ level }: Verdict): boolean => level <= LEVEL.compatible
+export const worse = (a: Verdict, b: Verdict): Verdict => (b.level > a.level ? b : a)
+
+export function at(place: string, verdict: Verdict): Verdict {
+  return isSafe(verdict) ? verdict : { ...verdict, path: [place, ...(verdict.path ?? [])] }
+}
+
+/** For a comparison that can show two types to agree, and cannot show that they do not. */
+export function doubted(verdict: Verdict): Verdict {
+  return isSafe(verdict) ? verdict : { ...verdict, level: LEVEL.unsure }
+}
+
+export function worstOf(verdicts: Iterable<Verdict>): Verdict {
+  let worst = SAME
+  for (const verdict of verdicts) {
+    worst = worse(worst, verdict)
+    if (worst.level === LEVEL.breaking) break
+  }
+  return worst
+}
+
+export function forAll<T>(items: readonly T[], judge: (item: T, i: number) => Verdict): Verdict {
+  let worst = SAME
+  for (let i = 0; i < items.length && worst.level !== LEVEL.breaking; i++)
+    worst = worse(worst, judge(items[i] as T, i))
+  return worst
+}
+
+/** The first of those that fare best. */
+export function bestOf<T>(
+  items: Iterable<T>,
+  judge: (item: T) => Verdict,
+): { item: T; verdict: Verdict } | undefined {
+  let best: { item: T; verdict: Verdict } | undefined
+  for (const item of items) {
+    const verdict = judge(item)
+    if (!best || verdict.level < best.verdict.level) best = { item, verdict }
+    if (verdict.level === LEVEL.same) break
+  }
+  return best
+}

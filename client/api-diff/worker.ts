@@ -1,0 +1,1 @@
+export { comparePackages as default } from './compare-packages.ts'

@@ -1,0 +1,46 @@
+/** What a release asks of its users, beside its types. */
+import { parseConstraint } from '../../protocol/project/constraint.ts'
+import { lackingFrom, unionOf } from '../../protocol/project/permissions.ts'
+import type { Published } from '../../protocol/project/published.ts'
+import { type Change, change } from '../api-diff/change.ts'
+import { permissionLines } from '../report/permissions.ts'
+import type { Package } from './linker.ts'
+
+/** A grant covers all that a package leads to, so what a dependency asks for counts too. */
+export function newPermissions(before: Package, after: Package): Change[] {
+  if (after.permissions === null)
+    return before.permissions === null ? [] : [change('demanded', 'to run outside the sandbox')]
+  let granted = unionOf(...closureOf(before).map(({ permissions }) => permissions ?? {}))
+  return closureOf(after).flatMap((asker) => {
+    const lacking = lackingFrom(granted, asker.permissions ?? {})
+    const reason = asker === after ? undefined : `for ${asker.name}, which it depends on`
+    granted = unionOf(granted, lacking)
+    return permissionLines(lacking).map((line) =>
+      change('demanded', `the permission ${line}`, { reason }),
+    )
+  })
+}
+
+export function movedNeeds(
+  baseline: Published,
+  needs: [name: string, constraint: string][],
+): Change[] {
+  const was = new Map(
+    [...baseline.needs, ...baseline.npmNeeds].map((one) => [one.name, one.constraint]),
+  )
+  const is = new Map(
+    needs.map(([name, constraint]) => [name, parseConstraint(constraint) ?? constraint]),
+  )
+  return [...new Set([...was.keys(), ...is.keys()])]
+    .filter((name) => was.get(name) !== is.get(name))
+    .map((name) => {
+      const [before = [], after = []] = [was, is].map((all) => [all.get(name) ?? []].flat())
+      return change('internal', `the dependency ${name}`, { before, after })
+    })
+}
+
+function closureOf(top: Package): Package[] {
+  const all = new Set([top])
+  for (const one of all) for (const need of one.needs.values()) all.add(need)
+  return [...all]
+}
