@@ -123,7 +123,13 @@ async function open({ launch, home, log, defer, stop }: Start): Promise<string> 
     stop,
     diagnose: () => diagnose(services, network),
   })
-  const npmContext = { ...services, gate }
+  const npmContext = {
+    ...services,
+    gate,
+    status,
+    requests: http.requests,
+    capBytes: settings.maxSize,
+  }
   http.serve({
     npm: (visit) => serveNpm(npmContext, visit),
     control: (operation, visit) => runOperation(handlers, operation, visit),

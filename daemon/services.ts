@@ -8,6 +8,7 @@ import { Feeds } from './gossip/feeds.ts'
 import { Gossip } from './gossip/gossip.ts'
 import { Ledger } from './gossip/ledger.ts'
 import type { Log } from './log.ts'
+import { Traffic } from './metrics/traffic.ts'
 import { ErrandRunner } from './mirror/errand-runner.ts'
 import { MirrorStores } from './mirror/mirror-stores.ts'
 import { Mirrors } from './mirror/mirrors.ts'
@@ -46,6 +47,9 @@ export interface Services {
   npmWriter: NpmWriter
   membership: Membership
   peers: Peers
+  peerBlobs: PeerBlobs
+  access: Access
+  traffic: Traffic
   ledger: Ledger
   gossip: Gossip
   trust: Trust
@@ -104,6 +108,7 @@ export async function openServices({
     membership,
   )
 
+  const traffic = new Traffic()
   const stores = new MirrorStores(store)
   const workers = new PackumentWorkers()
   const userAgent = `wool/${launch.version} node/${process.version}`
@@ -113,6 +118,7 @@ export async function openServices({
     workers,
     peers,
     peerBlobs,
+    traffic,
     membership,
     origin,
     log,
@@ -124,7 +130,7 @@ export async function openServices({
 
   const namespaces = new Namespaces(store.index, ledger, trust, membership)
   const inspector = new Inspector(store.index, log)
-  const fetcher = new ReleaseFetcher(store, inspector, peers, peerBlobs, access, log)
+  const fetcher = new ReleaseFetcher(store, inspector, peers, peerBlobs, access, log, traffic)
   const finder = new PackageFinder(ledger, trust, fetcher, peers, gossip)
   const catalog = new Catalog(ledger, trust, fetcher, finder)
   const publisher = new Publisher(store, ledger, gossip, peerBlobs, log)
@@ -174,6 +180,9 @@ export async function openServices({
     npmWriter,
     membership,
     peers,
+    peerBlobs,
+    access,
+    traffic,
     ledger,
     gossip,
     trust,

@@ -1,7 +1,8 @@
-import type { Services } from '../services.ts'
+import type { Vitals } from '../metrics/vitals.ts'
 import { logIn, logOut, refuseWebLogin, whoAmI } from './account-routes.ts'
 import { audit } from './audit-route.ts'
 import type { Gate } from './gate.ts'
+import { lazily } from './lazily.ts'
 import { readPackage, readTags } from './package-routes.ts'
 import { sendJson } from './reply.ts'
 import { search } from './search-route.ts'
@@ -10,13 +11,16 @@ import { noSuchRoute, type Visit } from './visit.ts'
 import { readCatalogue, readRegistryFile } from './wool-routes.ts'
 import { writePackage, writeTag } from './write-routes.ts'
 
-export interface NpmContext extends Services {
+export interface NpmContext extends Vitals {
   gate: Gate
 }
 
 /** `local` is this machine, or another that has the token. The route itself decides for `anyone`. */
 type Audience = 'anyone' | 'local' | 'token'
 type Handler = (context: NpmContext, visit: Visit) => Promise<void> | void
+
+const readHealth = lazily(async () => (await import('../metrics/health-route.ts')).readHealth)
+const readMetrics = lazily(async () => (await import('../metrics/metrics-route.ts')).readMetrics)
 
 /** The first that matches the method and the decoded path wins. */
 const ROUTES: [RegExp, Audience, Handler][] = [
@@ -35,6 +39,8 @@ const ROUTES: [RegExp, Audience, Handler][] = [
   [/^POST -\/npm\/v1\/security\/(advisories\/bulk|audits|audits\/quick)$/, 'local', audit],
   [/^GET -\/npm\/v1\/keys$/, 'local', readKeys],
   [/^GET -\/npm\/v1\/attestations\/./, 'local', readAttestations],
+  [/^GET -\/health$/, 'anyone', readHealth],
+  [/^GET -\/metrics$/, 'local', readMetrics],
 ]
 
 export async function serveNpm(context: NpmContext, visit: Visit): Promise<void> {

@@ -2,12 +2,13 @@ import type { IncomingMessage } from 'node:http'
 import { ABBREVIATED_TYPE } from '../../protocol/packument/abbreviate.ts'
 import { checksumOf } from '../../protocol/packument/digest.ts'
 import { type Form, linkTarballs } from '../../protocol/packument/document.ts'
+import { sendCounted } from '../metrics/send-counted.ts'
 import { Mirror } from '../mirror/mirror.ts'
 import type { Document } from '../package-source.ts'
 import type { Services } from '../services.ts'
 import { keepWaiting } from './keep-waiting.ts'
 import { takeName, tarballVersion } from './npm-path.ts'
-import { JSON_TYPE, sendDocument, sendJson, sendTarball } from './reply.ts'
+import { JSON_TYPE, sendDocument, sendJson } from './reply.ts'
 import { noSuchRoute, type Visit } from './visit.ts'
 
 /** `/:name`, `/:name/:version-or-tag` and `/:name/-/:file.tgz`. */
@@ -67,7 +68,7 @@ async function readManifest(
 }
 
 async function readTarball(
-  { sources, catalog }: Services,
+  { sources, catalog, traffic }: Services,
   visit: Visit,
   name: string,
   version: string,
@@ -75,7 +76,7 @@ async function readTarball(
   const body = sources.use(name, visit.isStranger, (source) =>
     source.tarball(name, version, source === catalog ? pinnedHash(visit) : undefined),
   )
-  return sendTarball(visit.response, await keepWaiting(visit.response, body))
+  return sendCounted(traffic, visit.response, keepWaiting(visit.response, body))
 }
 
 /** npm says which hash its lockfile pins, and any other client can in the link. */

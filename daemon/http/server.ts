@@ -6,6 +6,7 @@ import { formatAddress } from '../../protocol/settings.ts'
 import { within } from '../async/within.ts'
 import { listen } from '../listen.ts'
 import type { Log } from '../log.ts'
+import { RequestCounts } from '../metrics/request-counts.ts'
 import { diskFull, isDiskFull } from '../store/room.ts'
 import type { Gate } from './gate.ts'
 import { segmentsOf } from './npm-path.ts'
@@ -25,6 +26,7 @@ const DRAIN_MS = 2000
 
 /** The daemon's one HTTP port. It binds first, as its address goes into what the rest stores. */
 export class HttpServer {
+  readonly requests = new RequestCounts()
   private readonly server: Server = createServer(
     // No limit on a request's time: a bundle that is being imported may be as large as the disk.
     { keepAliveTimeout: KEEP_ALIVE_MS, noDelay: true, requestTimeout: 0, headersTimeout: 60_000 },
@@ -59,6 +61,7 @@ export class HttpServer {
   }
 
   private async handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const startedAt = performance.now()
     try {
       await this.route(request, response)
     } catch (error) {
@@ -74,6 +77,7 @@ export class HttpServer {
       if (response.headersSent) response.destroy()
       else sendFailure(response, failure)
     }
+    this.requests.count(request, response.statusCode, performance.now() - startedAt)
   }
 
   private async route(request: IncomingMessage, response: ServerResponse): Promise<void> {

@@ -1,14 +1,16 @@
 /** The registry that `wool add` reads. protocol/project/package-index.ts has its layout. */
+
 import { WoolError } from '../../protocol/error.ts'
 import { parseId } from '../../protocol/ids.ts'
 import { isWoolName, splitWoolName } from '../../protocol/names.ts'
 import { INDEX_FORMAT } from '../../protocol/project/package-index.ts'
 import { notTrusted } from '../../protocol/trust-errors.ts'
+import { sendCounted } from '../metrics/send-counted.ts'
 import { documentOf } from '../registry/rendered.ts'
 import type { Services } from '../services.ts'
 import { afterGossip } from './operation.ts'
 import { pinnedHash } from './package-routes.ts'
-import { JSON_TYPE, sendDocument, sendTarball } from './reply.ts'
+import { JSON_TYPE, sendDocument } from './reply.ts'
 import { noSuchRoute, type Visit } from './visit.ts'
 
 /** Of the claims to a name, how many are looked into for a package. */
@@ -37,8 +39,8 @@ export async function readRegistryFile(services: Services, visit: Visit): Promis
   if (file === 'index.json')
     return sendDocument(visit.response, await services.indexes.of(name, namespace), JSON_TYPE)
   const version = file.slice(0, -'.tgz'.length)
-  const body = await services.catalog.tarball(`@${name}`, version, pinnedHash(visit), namespace)
-  return sendTarball(visit.response, body)
+  const body = services.catalog.tarball(`@${name}`, version, pinnedHash(visit), namespace)
+  return sendCounted(services.traffic, visit.response, body)
 }
 
 /** A team's package gets the same answer as one that does not exist. */

@@ -11,6 +11,7 @@ import type { SignedOffer } from '../../protocol/wire.ts'
 import { asTheyCome } from '../async/as-they-come.ts'
 import { SingleFlight } from '../async/single-flight.ts'
 import { within } from '../async/within.ts'
+import type { Traffic } from '../metrics/traffic.ts'
 import type { Peer } from '../network/peer.ts'
 import type { PeerBlobs } from '../network/peer-blobs.ts'
 import type { Peers } from '../network/peers.ts'
@@ -27,6 +28,7 @@ export interface BorrowerParts {
   strangers: Strangers
   peers: Peers
   peerBlobs: PeerBlobs
+  traffic: Traffic
 }
 
 export interface Want {
@@ -81,6 +83,7 @@ export class Borrower {
       for await (const { peer, offer } of peerBlobs.holders(sha512, strangers.list())) {
         const content = await peerBlobs.download({ sha512, size: offer.size }, peer)
         if (!content) continue
+        this.parts.traffic.arrived('peer', content)
         try {
           const restricted = peer.isTeammate && offer.restricted
           const row = { ...wanted, sha1: await content.sha1(), restricted }
@@ -158,6 +161,7 @@ export class Borrower {
     const { version, sha512, signatures } = offer
     const content = await peerBlobs.download(offer, peer, { signal, extend: () => {} })
     if (!content) return false
+    this.parts.traffic.arrived('peer', content)
     try {
       if (want.dists) {
         if (!(await held.storedHash(name, version)))

@@ -2,6 +2,7 @@ import { codeOf } from '../../protocol/error.ts'
 import { contradicts } from '../../protocol/packument/digest.ts'
 import { type Hit, hitOf, matchesQuery } from '../../protocol/search.ts'
 import type { Holdings } from '../../protocol/wire.ts'
+import type { Traffic } from '../metrics/traffic.ts'
 import type { Membership } from '../network/membership.ts'
 import type { PeerBlobs } from '../network/peer-blobs.ts'
 import type { Peers } from '../network/peers.ts'
@@ -39,6 +40,7 @@ export interface MirrorParts {
   peerBlobs: PeerBlobs
   membership: Membership
   workers: PackumentWorkers
+  traffic: Traffic
   origin: string
 }
 

@@ -4,6 +4,7 @@ import { tarballPath } from '../../protocol/names.ts'
 import type { Checksum, Dist } from '../../protocol/packument/digest.ts'
 import type { Lead } from '../async/head-start.ts'
 import { SingleFlight } from '../async/single-flight.ts'
+import type { Traffic } from '../metrics/traffic.ts'
 import type { Peer } from '../network/peer.ts'
 import type { Holder, PeerBlobs } from '../network/peer-blobs.ts'
 import type { Peers } from '../network/peers.ts'
@@ -31,6 +32,7 @@ export interface TarballFetcherParts {
   peers: Peers
   peerBlobs: PeerBlobs
   store: Store
+  traffic: Traffic
 }
 
 interface Wanted {
@@ -44,6 +46,7 @@ interface Wanted {
 interface Checked {
   content: Spool
   restricted: boolean
+  source: 'peer' | 'upstream'
 }
 
 /** Brings tarballs from peers and the upstream. Nothing is stored until its hash has been checked. */
@@ -63,16 +66,17 @@ export class TarballFetcher {
 
   /** Resolves to the tarball itself, unless it is large and can be read from the store. */
   fetch(name: string, version: string): Promise<Body | undefined> {
-    const { upstream, teammates, held, packuments } = this.parts
+    const { upstream, teammates, held, packuments, traffic } = this.parts
     return this.flights.run(`${name} ${version}`, async () => {
       const dist = await this.distOf(name, version)
       const wanted = { name, version, dist, restricted: (await packuments.obtain(name)).restricted }
-      const { content, restricted } = await peersFirst(upstream, teammates, {
+      const { content, restricted, source } = await peersFirst(upstream, teammates, {
         peers: this.candidates(wanted),
         fromPeers: (lead) => this.fromPeers(wanted, lead),
         fromUpstream: (signal) => this.onceForTheTeam(wanted, signal),
         discard,
       }).finally(() => this.arriving.delete(`${name}@${version}`))
+      traffic.arrived(source, content)
       try {
         if (content.size > WHOLE_BYTES)
           return void (await held.putTarball(name, version, content, restricted))
@@ -150,7 +154,11 @@ export class TarballFetcher {
     const content = await this.parts.peerBlobs.downloadWithHelp(sha512, holder, lead)
     if (!content || !(await matches(content, dist))) return void (await content?.dispose())
     const { peer, offer } = holder
-    return { content, restricted: restricted || (peer.isTeammate && offer.restricted) }
+    return {
+      content,
+      restricted: restricted || (peer.isTeammate && offer.restricted),
+      source: 'peer',
+    }
   }
 
   /** Nobody is asked to spend their credentials on another's behalf. */
@@ -185,7 +193,8 @@ export class TarballFetcher {
         return spool
       },
       check: async (content) => {
-        if (await matches(content, dist)) return { content, restricted: restricted || !anonymous }
+        if (await matches(content, dist))
+          return { content, restricted: restricted || !anonymous, source: 'upstream' as const }
         throw new Fault('the tarball does not match its checksum')
       },
     })

@@ -24,6 +24,7 @@ export class UpstreamHealth {
   onAnswer: (() => void) | undefined
   private readonly answered = new Bell()
   private answeredAt = Number.NEGATIVE_INFINITY
+  private answerMs = 0
   private downAt: number | undefined
   private doubted = false
   private slowAnswers = 0
@@ -49,7 +50,13 @@ export class UpstreamHealth {
     return !this.doubted && performance.now() - this.answeredAt < ANSWER_HOLDS_MS
   }
 
+  get lastAnswer(): { agoMs: number; tookMs: number } | undefined {
+    const agoMs = performance.now() - this.answeredAt
+    return Number.isFinite(agoMs) ? { agoMs, tookMs: this.answerMs } : undefined
+  }
+
   heard(afterMs: number): void {
+    this.answerMs = afterMs
     this.slowAnswers = afterMs > SLOW.ms ? this.slowAnswers + 1 : 0
     if (this.isDown) this.onChange(true)
     this.answeredAt = performance.now()

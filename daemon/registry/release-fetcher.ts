@@ -7,6 +7,7 @@ import { asTheyCome } from '../async/as-they-come.ts'
 import { SingleFlight } from '../async/single-flight.ts'
 import { within } from '../async/within.ts'
 import type { Log } from '../log.ts'
+import type { Traffic } from '../metrics/traffic.ts'
 import type { Access } from '../network/access.ts'
 import type { Peer } from '../network/peer.ts'
 import type { Holder, PeerBlobs } from '../network/peer-blobs.ts'
@@ -32,6 +33,7 @@ export class ReleaseFetcher {
     private readonly peerBlobs: PeerBlobs,
     private readonly access: Access,
     private readonly log: Log,
+    private readonly traffic: Traffic,
   ) {}
 
   async isHeld(release: Release): Promise<boolean> {
@@ -86,6 +88,7 @@ export class ReleaseFetcher {
         }
         return undefined
       })
+      if (held) this.traffic.arrived('peer', release.tarball)
       return held ?? false
     })
   }

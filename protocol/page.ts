@@ -1,0 +1,183 @@
+/**
+ * What the daemon tells its web page: `GET <PAGE_PATH>v1/<view>`, with the input in the query. The
+ * browser code imports this file, so it imports nothing.
+ */
+export const PAGE_PATH = '-/wool/page/'
+export const PAGE_DATA_PATH = `${PAGE_PATH}v1/`
+
+export const PAGE_LIMITS = {
+  hits: 60,
+  versions: 500,
+  readmeBytes: 256 * 1024,
+  /** How far into a tarball, unpacked, a README is looked for. */
+  searchedBytes: 32 * 1024 * 1024,
+  graphNodes: 80,
+  namespaces: 100,
+} as const
+
+/** With no version it means the latest. */
+export type PackageQuery = { name: string; version?: string }
+
+export interface Views {
+  about: { input: Record<string, never>; output: About }
+  search: { input: { text: string }; output: Found }
+  package: { input: PackageQuery; output: PackageView }
+  readme: { input: PackageQuery; output: Readme }
+  graph: { input: PackageQuery; output: Graph }
+  holders: { input: PackageQuery; output: Holders }
+  namespaces: { input: { text: string }; output: NamespacesView }
+  network: { input: { span: Span }; output: NetworkView }
+}
+
+export type ViewName = keyof Views
+
+export interface About {
+  isRegistry: boolean
+  isStranger: boolean
+}
+
+/** A wool namespace, or a mirrored upstream. */
+export type PackageKind = 'wool' | 'npm'
+
+export interface Found {
+  hits: PackageHit[]
+  hasMore: boolean
+}
+
+export interface PackageHit {
+  kind: PackageKind
+  name: string
+  version: string
+  description: string
+  time: number | null
+}
+
+export interface PackageView extends PackageHit {
+  keywords: string[]
+  license: string
+  deprecated: string
+  hasInstallScript: boolean
+  sha512: string | null
+  size: { packed: number | null; unpacked: number | null; files: number | null }
+  /** Null for a `package.json` package, which no sandbox holds. */
+  permissions: { kind: string; scope: true | string[] }[] | null
+  signer: WoolSigner | NpmSigner
+  /** The highest first. */
+  versions: VersionView[]
+  versionCount: number
+}
+
+export interface WoolSigner {
+  kind: 'wool'
+  /** The namespace that signed it, which is not the one in its name if it has changed hands. */
+  name: string
+  id: string
+  device: string
+  isRevoked: boolean
+  audience: 'public' | 'team'
+  hasCommit: boolean
+}
+
+/** As the upstream has it. */
+export interface NpmSigner {
+  kind: 'npm'
+  publisher: string
+  keys: string[]
+}
+
+export interface VersionView {
+  version: string
+  time: number | null
+  tags: string[]
+  unpackedSize: number | null
+  flag: 'yanked' | 'deprecated' | 'disputed' | null
+}
+
+export type Readme =
+  | { state: 'found'; text: string; isMarkdown: boolean; isCut: boolean }
+  | { state: 'none' | 'not-held' }
+
+export interface Graph {
+  /** The package itself first. */
+  nodes: GraphNode[]
+  /** Places in `nodes`. */
+  edges: [from: number, to: number][]
+  isCut: boolean
+}
+
+export interface GraphNode {
+  name: string
+  range: string
+  /** Null if nothing known here meets the range. */
+  found: { kind: PackageKind; version: string } | null
+}
+
+export interface Holders {
+  isHeld: boolean
+  /** Of the connected peers who may be asked about it. */
+  holders: number
+  asked: number
+}
+
+export interface NamespacesView {
+  /** Clashes first, then trusted names. */
+  names: { name: string; claimCount: number; claims: ClaimView[] }[]
+  total: number
+}
+
+export interface ClaimView {
+  id: string
+  /** Null if it is not trusted. */
+  reason: 'own' | 'teammate' | 'user' | null
+  audience: 'public' | 'team' | null
+  isTeammates: boolean
+  vouchedBy: string[]
+  packages: string[]
+  packageCount: number
+}
+
+export type ByteSource = 'local' | 'peer' | 'upstream'
+export type ByteCounts = Record<ByteSource, number>
+export const SPANS = ['minutes', 'hour', 'day'] as const
+export type Span = (typeof SPANS)[number]
+
+export interface Series {
+  from: number
+  stepMs: number
+  steps: ByteCounts[]
+}
+
+export interface NetworkView {
+  id: string
+  version: string
+  startedAt: number
+  peers: PeerView[]
+  upstreams: UpstreamView[]
+  disk: DiskView
+  total: ByteCounts
+  series: Series
+}
+
+export interface PeerView {
+  id: string
+  address: string
+  team: boolean
+  via: 'lan' | 'dht'
+  /** On this connection. */
+  receivedBytes: number
+  sentBytes: number
+}
+
+export interface UpstreamView {
+  url: string
+  scopes: string[]
+  share: 'lan' | 'team' | 'none'
+  state: 'up' | 'down' | 'unknown'
+  lastAnswer: { agoMs: number; tookMs: number } | null
+}
+
+export interface DiskView {
+  usedBytes: number
+  capBytes: number
+  freeBytes: number
+}
