@@ -2,11 +2,12 @@ import { WoolError } from '../../protocol/error.ts'
 import { isWoolName, splitWoolName } from '../../protocol/names.ts'
 import { allows } from '../../protocol/project/constraint.ts'
 import type { Lock } from '../../protocol/project/lock.ts'
+import { LOCAL } from '../../protocol/project/registries.ts'
 import { History } from '../../protocol/records/history.ts'
 import type { Context } from '../command.ts'
+import { publishedNeeds } from '../compiler/manifests.ts'
 import { daemonUnlessDryRun } from '../control/connect.ts'
 import type { Project, Workspace } from '../workspaces/workspace.ts'
-import { publishedNeeds } from './pack-workspace.ts'
 
 interface Batch {
   project: Project
@@ -15,8 +16,8 @@ interface Batch {
 }
 
 /**
- * Looks for a release that meets each of a package's needs. A workspace that has none is an error.
- * Any other may be on a registry that this machine has not asked, and so gets a warning.
+ * Looks for a release that meets each of a package's needs. A workspace that has none is an error,
+ * and so is a build of this machine. Any other may be on a registry that this machine has not asked, and so gets a warning.
  */
 export async function checkNeeds(
   context: Context,
@@ -30,7 +31,9 @@ export async function checkNeeds(
     const member = project.byName.get(name)
     const isMet = (some: { version: string }[] = []): boolean =>
       some.some(({ version }) => allows(constraint, version))
-    if (!isWoolName(name) || (member ? together.includes(member) : isMet(lock.get(name)))) continue
+    const locked = lock.get(name) ?? []
+    const released = locked.filter(({ registry }) => registry !== LOCAL)
+    if (!isWoolName(name) || (member ? together.includes(member) : isMet(released))) continue
     const { namespace: scope, name: base } = splitWoolName(name)
     const id = idOf(scope) as string
     const records = await (await daemonUnlessDryRun(context))?.call('namespace.records', {
@@ -39,6 +42,14 @@ export async function checkNeeds(
     })
     if (!records || isMet(new History(records.bodies).package(id, base).releases)) continue
     const lack = `${subject} needs ${name} ${constraint}, and no such release is known here.`
+    if (!member && isMet(locked)) {
+      throw new WoolError('NOT_PUBLISHABLE', {
+        subject,
+        problem: `${lack} wool.lock has only a build of it, which was made on this machine.`,
+        next: `Publish ${name} first. If it is on another registry, then move the lock to that release:`,
+        command: `wool update ${name}`,
+      })
+    }
     if (!member) {
       warnings.push(`${lack} Until there is one, nobody can install it.`)
       continue
