@@ -64,7 +64,7 @@ export function describeFlaw({ message, code, place }: Flaw): string {
   // A line of generated code can be endless.
   const from = column > WIDTH - 20 ? column - WIDTH / 2 : 0
   const shown = source.slice(from, from + WIDTH)
-  const lead = shown.slice(0, column - 1 - from).replace(/[^\t]/gu, ' ')
+  const lead = shown.slice(0, column - 1 - from).replace(/[^\t]/g, ' ')
   const marker = '^'.repeat(Math.min(length, WIDTH - lead.length))
   const excerpt = `${line} | ${shown}\n${' '.repeat(String(line).length)} | ${lead}${marker}`
   return `${relative('.', file)}:${line}:${column}\n${said}\n\n${indented(excerpt)}`

@@ -5,7 +5,6 @@ import type { ChangeFlags } from '../change/plan-change.ts'
 import type { Context, Report } from '../command.ts'
 import type { Unit } from '../link/unit.ts'
 import { requireGrants } from '../permissions/require-grants.ts'
-import { storeBuild } from '../store/builds.ts'
 import { type Located, locateProject } from '../workspaces/load-project.ts'
 import { isUnchanged } from '../workspaces/project-file.ts'
 import { lineOf, type Project, type Workspace } from '../workspaces/workspace.ts'
@@ -20,6 +19,7 @@ import { rememberMake } from './remember-make.ts'
 import { describeForecast, type MakeReport, reportOf } from './report.ts'
 import { isGroup } from './sources.ts'
 import { standardPackages } from './standard-packages.ts'
+import { storeBuild } from './store-build.ts'
 
 export interface MakeFlags extends ChangeFlags {
   watch?: boolean
@@ -105,9 +105,9 @@ async function buildAndStore(
   chosen: Unit[],
 ): Promise<Outcome> {
   const { project, state } = setting
-  const builder = new Builder(setting, (unit, { fingerprint }) => {
+  const builder = new Builder(setting, (unit, made) => {
     const { manifest } = unit.workspace as Workspace
-    if (manifest.name && !manifest.private) storeBuild(home, project, unit, fingerprint)
+    if (manifest.name && !manifest.private) storeBuild(home, project, unit, made)
   })
   state.keepOnly(all.map(({ folder }) => folder))
   try {

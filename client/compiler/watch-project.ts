@@ -1,4 +1,4 @@
-import { type FSWatcher, fstatSync, statSync, watch } from 'node:fs'
+import { existsSync, type FSWatcher, fstatSync, statSync, watch } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { codeOf, messageOf, toFailure, WoolError } from '../../protocol/error.ts'
@@ -65,9 +65,7 @@ function foldersOf(folder: string): string[] {
 function watchFolder(folder: string, onChange: () => void): FSWatcher[] {
   try {
     const watcher = watch(folder, (_, name) => {
-      const isOurs =
-        name && (name === EDITOR_FILE || isNeverPacked(name) || isOutput(join(folder, name)))
-      if (!isOurs) onChange()
+      if (!name || matters(folder, name)) onChange()
     })
     return [watcher.on('error', onChange)]
   } catch (error) {
@@ -78,6 +76,13 @@ function watchFolder(folder: string, onChange: () => void): FSWatcher[] {
       next: "List large folders in .woolignore, or raise the system's limit on watches.",
     })
   }
+}
+
+/** What a make writes is of interest only once it has been deleted. */
+function matters(folder: string, name: string): boolean {
+  const file = join(folder, name)
+  if (name === EDITOR_FILE || name === 'wool-stuff') return !existsSync(file)
+  return !isNeverPacked(name) && !isOutput(file)
 }
 
 /** With `wool make --watch > log`, each report would bring another make. */

@@ -31,7 +31,14 @@ export function isWoolProject(folder: string): boolean {
 
 /** The root is the outermost wool.json whose workspaces, however nested, take in the nearest. */
 export function locateProject(start = process.cwd()): Located {
-  const folders = existsSync(start) ? manifestFolders(realpathSync(start)) : []
+  if (!existsSync(start)) {
+    throw new WoolError('NO_PROJECT', {
+      subject: start,
+      problem: `There is no folder ${start}.`,
+      next: 'Check the path, or leave it out for the current folder.',
+    })
+  }
+  const folders = manifestFolders(realpathSync(start))
   const [nearest] = folders
   for (const folder of folders.toReversed()) {
     const workspaces = membersOf(readProjectFile(join(folder, MANIFEST_FILE)), undefined)
