@@ -12,21 +12,28 @@ const MANIFESTS = [MANIFEST_FILE, 'package.json']
 
 /** Its commands, and the versions of Node that it runs on. */
 export function compareManifests(before: Contents, after: Contents): Change[] {
-  const read = (contents: Contents): { commands: string[]; node: string } => {
-    const { bin, engines } = manifestOf(jsonIn(contents), [...contents.hashes.keys()])
-    const node = parseConstraint(new Map(engines).get('node') ?? '') ?? ANY_VERSION
-    return { commands: bin.map(([command]) => `the command ${command}`), node }
-  }
-  const [was, is] = [read(before), read(after)]
-  const isNarrowed = !subset(npmRangeOf(was.node), npmRangeOf(is.node))
-  const node = { before: [was.node], after: [is.node] }
+  const [was, is] = [commandsOf(before), commandsOf(after)]
   return [
-    ...was.commands
-      .filter((one) => !is.commands.includes(one))
-      .map((one) => change('removed', one)),
-    ...is.commands.filter((one) => !was.commands.includes(one)).map((one) => change('added', one)),
-    ...(isNarrowed ? [change('demanded', 'fewer versions of Node', node)] : []),
+    ...was.filter((one) => !is.includes(one)).map((one) => change('removed', one)),
+    ...is.filter((one) => !was.includes(one)).map((one) => change('added', one)),
+    ...compareNodes(nodeOf(before), nodeOf(after)),
   ]
+}
+
+/** The constraint on the version of Node. */
+export function nodeOf(contents: Contents): string {
+  const { engines } = manifestOf(jsonIn(contents), [])
+  return parseConstraint(new Map(engines).get('node') ?? '') ?? ANY_VERSION
+}
+
+export function compareNodes(was: string, is: string, reason?: string): Change[] {
+  if (subset(npmRangeOf(was), npmRangeOf(is))) return []
+  return [change('demanded', 'fewer versions of Node', { before: [was], after: [is], reason })]
+}
+
+function commandsOf(contents: Contents): string[] {
+  const { bin } = manifestOf(jsonIn(contents), [...contents.hashes.keys()])
+  return bin.map(([command]) => `the command ${command}`)
 }
 
 /** Each file and each field of a manifest that differs, apart from the `ignored` fields. */

@@ -16,7 +16,7 @@ interface Options {
 }
 
 export const run: Run<Options> = async (context, { args: [dir = '.'], options }) => {
-  const proposal = propose(await survey(context, resolve(dir), options), { checksAll: true })
+  const proposal = propose(await survey(context, resolve(dir), options), { isAdvice: true })
   return { data: rowsOf(proposal), text: describeProposal(proposal) }
 }
 

@@ -3,7 +3,7 @@ import { WoolError } from '../../protocol/error.ts'
 import { isExactVersion } from '../../protocol/project/constraint.ts'
 import type { Context } from '../command.ts'
 import { askLine } from '../prompts.ts'
-import { describeRaised } from './describe-proposal.ts'
+import { describeDoubts, describeRaised } from './describe-proposal.ts'
 import { isBelow, isLevel, isPrerelease, type Level } from './numbers.ts'
 import {
   isRaised,
@@ -58,6 +58,7 @@ export async function agreeOn(
   first: Proposed[],
   { bump }: VersionFlags,
 ): Promise<Proposed[]> {
+  for (const warning of first.flatMap(describeDoubts)) console.error(`${warning}\n`)
   if (!first.some(isRaised)) return first
   if (context.yes || bump) {
     if (!context.json) context.print({ data: null, text: `${describeRaised(first)}\n` })

@@ -1,8 +1,9 @@
 /** What a release asks of its users, beside its types. */
-import { parseConstraint } from '../../protocol/project/constraint.ts'
+import { intersection, parseConstraint } from '../../protocol/project/constraint.ts'
 import { lackingFrom, unionOf } from '../../protocol/project/permissions.ts'
 import type { Published } from '../../protocol/project/published.ts'
 import { type Change, change } from '../api-diff/change.ts'
+import { compareNodes, nodeOf } from '../api-diff/compare-manifests.ts'
 import { permissionLines } from '../report/permissions.ts'
 import type { Package } from './linker.ts'
 
@@ -19,6 +20,16 @@ export function newPermissions(before: Package, after: Package): Change[] {
       change('demanded', `the permission ${line}`, { reason }),
     )
   })
+}
+
+/** A package runs only on a Node that all it leads to can run on. */
+export function nodesLostToNeeds(before: Package, after: Package): Change[] {
+  const was = intersection(closureOf(before).map(({ contents }) => nodeOf(contents)))
+  return closureOf(after)
+    .filter((one) => one !== after)
+    .flatMap(({ name, contents }) =>
+      compareNodes(was, nodeOf(contents), `for ${name}, which it depends on`),
+    )
 }
 
 export function movedNeeds(

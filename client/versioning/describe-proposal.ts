@@ -1,7 +1,7 @@
 import { type Bump, type Change, type ChangeKind, highestBump } from '../api-diff/change.ts'
 import { counted, indented, oneLine } from '../report/text.ts'
 import { isPrerelease } from './numbers.ts'
-import { isRaised, type Proposed } from './proposal.ts'
+import { isRaised, overruledDoubts, type Proposed } from './proposal.ts'
 
 export interface Row {
   name: string
@@ -43,6 +43,14 @@ export function describeRaised(proposal: Proposed[]): string {
   return describeProposal(proposal.filter(isRaised))
 }
 
+/** For a version that stays as its author chose it. */
+export function describeDoubts(proposed: Proposed): string[] {
+  const items = overruledDoubts(proposed).map((one) => describeChange(one, undefined))
+  if (items.length === 0 || isRaised(proposed)) return []
+  const heading = `${proposed.line.title} stays at ${proposed.to} as you chose, though this may break its users`
+  return [sectionOf(heading, items)]
+}
+
 /** The changes of every package by kind, and then what each version comes to. */
 export function describeProposal(proposal: Proposed[]): string {
   const rows = rowsOf(proposal)
@@ -52,14 +60,17 @@ export function describeProposal(proposal: Proposed[]): string {
         .filter((one) => one.kind === kind)
         .map((one) => describeChange(one, rows.length > 1 ? name : undefined)),
     )
-    if (items.length === 0) return []
-    const rest =
-      items.length > MOST_LISTED
-        ? [`and ${items.length - MOST_LISTED} more, which \`wool diff --json\` lists`]
-        : []
-    return `${heading(items.length)}:\n\n${indented([...items.slice(0, MOST_LISTED), ...rest].join('\n'))}`
+    return items.length > 0 ? [sectionOf(heading(items.length), items)] : []
   })
   return [...sections, ...proposal.map(describeLine)].join('\n\n')
+}
+
+function sectionOf(heading: string, items: string[]): string {
+  const rest =
+    items.length > MOST_LISTED
+      ? [`and ${items.length - MOST_LISTED} more, which \`wool diff --json\` lists`]
+      : []
+  return `${heading}:\n\n${indented([...items.slice(0, MOST_LISTED), ...rest].join('\n'))}`
 }
 
 function describeChange(

@@ -8,7 +8,7 @@ import type { Survey } from './surveyor.ts'
 export interface Subject {
   name: string
   survey: Survey
-  /** Its author is trusted to choose, as there are no types to go by. */
+  /** There are no types to go by, so its author must choose the version. */
   isUnchecked: boolean
   /** The survey's, and those that follow from the versions that are set on other lines. */
   changes(): Change[]
@@ -46,8 +46,8 @@ export interface Proposed {
 export interface Wishes {
   level?: Level
   entered?: Map<Line, string>
-  /** Even a package with no types gets a version proposed. */
-  checksAll?: boolean
+  /** Nothing is to be published, so doubts count even against a version that the author chose. */
+  isAdvice?: boolean
 }
 
 export const isRaised = ({ line, to }: Proposed): boolean => to !== line.written
@@ -85,22 +85,37 @@ export function wishedOn(
   return highest(line.written, ...wished)
 }
 
-function proposeFor(line: Line, soFar: string, { level, entered, checksAll }: Wishes): Proposed {
+function proposeFor(line: Line, soFar: string, { level, entered, isAdvice }: Wishes): Proposed {
   const verdicts = line.subjects.map((subject) => {
     const changes = subject.changes()
     return { subject, changes, bump: highestBump(changes) }
   })
-  const floors = verdicts
-    .filter(({ subject }) => checksAll || !subject.isUnchecked)
-    .map((one) => leastFor(line, one))
+  const stands = !isAdvice && !level && verdicts.every((one) => isLeftToAuthor(line, one))
+  const floors = stands ? [] : verdicts.map((one) => leastFor(line, one.subject.survey, one.bump))
   const floor = highest(line.written, ...floors)
   const least = floor === line.written ? floor : freeFrom(floor, line)
   const wished = level ? wishedOn({ line, verdicts }, level) : least
   return { line, verdicts, least, to: highest(soFar, least, wished, entered?.get(line) ?? least) }
 }
 
-function leastFor({ written }: Line, { subject: { survey }, bump }: Verdict): string {
-  const { from, taken, leastMajor } = survey
+/** The doubts that alone call for a higher version than the author chose. */
+export function overruledDoubts({ line, verdicts, to }: Proposed): Change[] {
+  return verdicts
+    .filter(({ subject, bump }) => isBelow(to, leastFor(line, subject.survey, bump)))
+    .flatMap(({ changes }) => changes.filter(({ kind }) => kind === 'unsure'))
+}
+
+/** A version that the author chose is too low only for what is certain. */
+function isLeftToAuthor(line: Line, { subject, changes, bump }: Verdict): boolean {
+  const { survey, isUnchecked } = subject
+  const isChosen = !survey.taken.includes(line.written)
+  // `requirePublishable` refuses these, and asks the author to choose.
+  if (isUnchecked && (!isChosen || isBelow(line.written, `${survey.leastMajor}.0.0`))) return true
+  const certain = highestBump(changes.filter(({ kind }) => kind !== 'unsure'))
+  return leastFor(line, survey, isChosen ? certain : bump) === line.written
+}
+
+function leastFor({ written }: Line, { from, taken, leastMajor }: Survey, bump: Bump): string {
   if (bump === 'none') return written
   const next = taken.includes(written) ? following(written) : written
   // A prerelease promises nothing, and nothing was promised by one.

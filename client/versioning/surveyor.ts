@@ -8,7 +8,7 @@ import { isTypeScript, jsonIn, type Linked } from '../api-diff/contents.ts'
 import { Differ } from '../api-diff/differ.ts'
 import type { Context } from '../command.ts'
 import { oneLine } from '../report/text.ts'
-import { newPermissions } from './demands.ts'
+import { newPermissions, nodesLostToNeeds } from './demands.ts'
 import type { Package } from './linker.ts'
 import { baselineOf } from './numbers.ts'
 import { type Past, Shelf } from './shelf.ts'
@@ -102,6 +102,7 @@ export class Surveyor {
       changes: [
         ...changes,
         ...compareManifests(before.contents, after.contents),
+        ...nodesLostToNeeds(before, after),
         ...newPermissions(before, after),
         ...owner,
         ...compareFiles(before.contents, after.contents, ignored),
