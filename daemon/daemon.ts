@@ -34,7 +34,7 @@ export async function startDaemon(launch: Launch): Promise<RunningDaemon> {
   const home = homeAt(launch.home)
   await mkdir(home.root, { recursive: true, mode: 0o700 })
   const unlock = await lockHome(home)
-  const { log, close: closeLog } = await openLog(home.log)
+  const { log, close: closeLog } = await openLog(home.log, launch.settings.log === 'stdout')
   process.on('unhandledRejection', (err) => log.error({ err }, 'background work failed'))
 
   const closers: Closer[] = []

@@ -93,6 +93,7 @@ export async function openServices({
   via,
 }: Foundations): Promise<Services> {
   const membership = await Membership.open(home.team)
+  if (launch.teamCode) await membership.joinFromFile(launch.teamCode, launch.settings.teamFile, log)
   const trust = await Trust.open(home.trust)
   const feeds = await Feeds.open(store)
   const ledger = await Ledger.open(store, feeds, membership)

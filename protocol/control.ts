@@ -235,6 +235,8 @@ export interface Launch {
   /** The default one first. */
   upstreams: UpstreamPlan[]
   transport: Transport
+  /** What `settings.teamFile` holds. */
+  teamCode?: string
   /** The flags and variables behind `settings`, which `wool daemon restart` uses again. */
   overrides: SettingTexts
   version: string

@@ -19,6 +19,11 @@ export interface Settings {
   peers: Address[]
   lan: boolean
   dht: 'public' | 'off' | Address[]
+  /** Where others reach this daemon as the bootstrap node of a private DHT. */
+  bootstrap: Address | null
+  teamFile: string | null
+  /** The file is always written. */
+  log: 'file' | 'stdout'
   /** In bytes. */
   maxSize: number
   /** In bytes a second, to all peers together. */
@@ -32,6 +37,8 @@ export type SettingTexts = Partial<Record<SettingName, string>>
 interface Definition<T> {
   env: string
   expected: string
+  /** It is made absolute before it is kept, as the next start may be from another folder. */
+  isPath?: true
   parse(text: string): T | undefined
 }
 
@@ -40,6 +47,8 @@ export const DEFAULT_MAX_SIZE = 20 * GiB
 
 /** Under this, a chunk would take so long that its asker gave up. */
 const LEAST_UPLOAD = 100_000
+
+const TEAM_CODE = /wool-team-\d+-\w{20,}/i
 
 const PORT = 'a port number from 0 to 65535'
 
@@ -72,6 +81,22 @@ export const SETTINGS: { [N in SettingName]: Definition<Settings[N]> } = {
     expected: 'public, off, or HOST:PORT of bootstrap nodes with commas between',
     parse: (text) => (text === 'public' || text === 'off' ? text : parseAddresses(text)),
   },
+  bootstrap: {
+    env: 'WOOL_BOOTSTRAP',
+    expected: 'one HOST:PORT, with the name or IPv4 address by which others reach this machine',
+    parse: parseBootstrap,
+  },
+  teamFile: {
+    env: 'WOOL_TEAM_FILE',
+    expected: "the path of a file that holds the team's code, and not the code itself",
+    isPath: true,
+    parse: (text) => (text && !TEAM_CODE.test(text) ? text : undefined),
+  },
+  log: {
+    env: 'WOOL_LOG',
+    expected: 'file or stdout',
+    parse: (text) => (text === 'file' || text === 'stdout' ? text : undefined),
+  },
   maxSize: { env: 'WOOL_MAX_SIZE', expected: 'a size such as 500MB or 20GiB', parse: parseSize },
   maxUpload: {
     env: 'WOOL_MAX_UPLOAD',
@@ -90,7 +115,7 @@ export function parseSetting<N extends SettingName>(
 ): Settings[N] {
   const value = SETTINGS[name].parse(text.trim())
   if (value !== undefined) return value
-  const shown = JSON.stringify(text.replace(/\/\/[^/]*@/, '//***@'))
+  const shown = JSON.stringify(text.replace(/\/\/[^/]*@/, '//***@').replace(TEAM_CODE, '***'))
   throw new WoolError('BAD_SETTING', {
     subject: name,
     problem: `${origin} is ${shown}.`,
@@ -132,6 +157,12 @@ function parseUpload(text: string): number | 'off' | undefined {
   if (text === 'off') return text
   const bytes = parseSize(text.replace(/\/s$/, ''))
   return bytes !== undefined && bytes >= LEAST_UPLOAD ? bytes : undefined
+}
+
+/** The DHT speaks only IPv4, and a node's id comes from its address. */
+function parseBootstrap(text: string): Address | undefined {
+  const [address, another] = parseAddresses(text) ?? []
+  return address && !another && !/:|^0\.0\.0\.0$/.test(address.host) ? address : undefined
 }
 
 function parseAddresses(text: string): Address[] | undefined {

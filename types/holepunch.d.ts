@@ -199,7 +199,14 @@ declare module 'hyperdht' {
       bootstrap?: { host: string; port: number }[]
       ephemeral?: boolean
       firewalled?: boolean
+      port?: number
     })
+    /** `host` is the IPv4 address that others see, and `options.host` the one to bind. */
+    static bootstrapper(port: number, host: string, options: { host: string }): HyperDHT
+    /** Our address as other nodes see it, once one has answered. */
+    readonly host: string | null
+    fullyBootstrapped(): Promise<void>
+    destroy(): Promise<void>
   }
 }
 
@@ -214,6 +221,7 @@ declare module 'hyperswarm' {
 
   export default class Hyperswarm extends EventEmitter {
     constructor(options: { keyPair: KeyPair; dht: HyperDHT; maxPeers: number })
+    readonly server: { refresh(): void }
     join(topic: Buffer): Discovery
     leave(topic: Buffer): Promise<void>
     destroy(options?: { force: boolean }): Promise<void>

@@ -2,9 +2,11 @@ import { parseSetting } from '../../protocol/settings.ts'
 import type { Run } from '../command.ts'
 import { isHomeInUse, readPresence } from '../control/presence.ts'
 import { settingNamed, writeConfig } from '../settings/config-file.ts'
+import { anchored } from '../settings/launch-flags.ts'
 
-export const run: Run<object> = async ({ home }, { args: [typed = '', value = ''] }) => {
+export const run: Run<object> = async ({ home }, { args: [typed = '', text] }) => {
   const name = settingNamed(typed)
+  const value = anchored(name, text) ?? ''
   if (value) parseSetting(name, value, `The value for ${name}`)
   const change = value ? `${name} to ${value}` : `${name} back to its default`
   return {

@@ -52,6 +52,8 @@ async function serveDetached(context: Context): Promise<never> {
     new Promise((sent) => process.send?.(greeting, sent))
   try {
     const [startDaemon, [launch]] = await Promise.all([context.loadDaemon(), message])
+    // Its standard output is the crash log, which is never rotated.
+    launch.settings.log = 'file'
     return await serve(startDaemon, launch, () => greet({ ready: true }))
   } catch (error) {
     await greet({ failure: toFailure(error) })
@@ -74,7 +76,8 @@ async function serve(
     )
   }
   const daemon = await starting
-  onReady(daemon.url)
+  // The log says that it is serving, and its reader expects nothing else.
+  if (launch.settings.log !== 'stdout') onReady(daemon.url)
   await daemon.stopped
   // Everything is on disk. Whatever still waits on a peer or an upstream can be dropped.
   process.exit(0)

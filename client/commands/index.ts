@@ -35,6 +35,12 @@ const LAUNCH_FLAGS: Flag[] = [
     flag: '--max-upload <size>',
     help: 'the cap on bytes sent to peers each second (default: off)',
   },
+  {
+    flag: '--bootstrap <host:port>',
+    help: 'be the bootstrap node of a private DHT, at the address by which others reach it',
+  },
+  { flag: '--team-file <file>', help: 'join the team whose code is in this file' },
+  { flag: '--log <where>', help: '"stdout" also prints the JSON log, when in the foreground' },
 ]
 
 const KEEP_FLAGS: Flag[] = [
@@ -122,6 +128,11 @@ export const COMMANDS: CommandSpec<never>[] = [
     usage: 'team create',
     summary: 'start a team, and print its code',
     load: () => import('./team-create.ts'),
+  },
+  {
+    usage: 'team generate',
+    summary: "print a new team's code, for --team-file, and join nothing",
+    load: () => import('./team-generate.ts'),
   },
   { usage: 'team join <code>', summary: 'join a team', load: () => import('./team-join.ts') },
   {

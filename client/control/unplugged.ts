@@ -13,7 +13,16 @@ export async function withUnpluggedDaemon<T>(
 ): Promise<T> {
   const on = (port: number): Launch => ({
     ...launch,
-    settings: { ...launch.settings, port, lan: false, dht: 'off', peers: [], peerPort: null },
+    teamCode: undefined,
+    settings: {
+      ...launch.settings,
+      port,
+      lan: false,
+      dht: 'off',
+      bootstrap: null,
+      peers: [],
+      peerPort: null,
+    },
   })
   // Its usual port if it can, as that goes into the tarball links that it stores.
   const { daemon } = await spawnDaemon(context, on(launch.settings.port)).catch((error) => {

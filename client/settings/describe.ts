@@ -29,6 +29,7 @@ export async function describeSettings(context: Context): Promise<Described> {
 function textOf(name: SettingName, value: Settings[SettingName]): string {
   if (typeof value === 'number' && SIZES.includes(name)) return formatBytes(value)
   if (Array.isArray(value)) return value.map(formatAddress).join(',')
+  if (value && typeof value === 'object') return formatAddress(value)
   if (typeof value === 'boolean') return value ? 'on' : 'off'
   return String(value ?? '')
 }

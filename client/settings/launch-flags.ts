@@ -1,23 +1,20 @@
-import type { SettingTexts } from '../../protocol/settings.ts'
+import { resolve } from 'node:path'
+import { SETTINGS, type SettingName, type SettingTexts } from '../../protocol/settings.ts'
 
-export interface LaunchFlags {
-  upstream?: string
-  port?: string
-  host?: string
-  peer?: string[]
-  peerPort?: string
-  maxSize?: string
-  maxUpload?: string
+/** Each flag is named after its setting, but for `--peer`. */
+export type LaunchFlags = Omit<SettingTexts, 'peers'> & { peer?: string[] }
+
+export function settingsIn({ peer, ...flags }: LaunchFlags): SettingTexts {
+  const given = Object.entries({ ...flags, peers: peer?.join(',') })
+  const settings = given.filter(([name]) => name in SETTINGS) as [SettingName, string?][]
+  return Object.fromEntries(settings.map(([name, text]) => [name, anchored(name, text)]))
 }
 
-export function settingsIn({
-  upstream,
-  port,
-  host,
-  peer,
-  peerPort,
-  maxSize,
-  maxUpload,
-}: LaunchFlags): SettingTexts {
-  return { upstream, port, host, peers: peer?.join(','), peerPort, maxSize, maxUpload }
+/** The text of a setting, made absolute if it is a path. */
+export function anchored(
+  name: SettingName,
+  text: string | undefined,
+  folder = '.',
+): string | undefined {
+  return text && SETTINGS[name].isPath ? resolve(folder, text) : text
 }

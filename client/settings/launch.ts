@@ -16,6 +16,7 @@ import {
 import type { UpstreamsFile } from '../../protocol/upstreams.ts'
 import type { Context } from '../command.ts'
 import { readPresence } from '../control/presence.ts'
+import { anchored } from './launch-flags.ts'
 import { configuredRegistry, PUBLIC_REGISTRY } from './npm-registry.ts'
 import { planTransport } from './plan-transport.ts'
 import { addressOf, planUpstreams } from './plan-upstreams.ts'
@@ -32,6 +33,7 @@ const FLAGS: Partial<Record<SettingName, string>> = {
   peerPort: '--peer-port',
   maxSize: '--max-size',
   maxUpload: '--max-upload',
+  teamFile: '--team-file',
 }
 
 /** The text that wins for each setting: flags, the environment, the last start's, then the file. */
@@ -46,9 +48,13 @@ export async function choose(
     const { env } = SETTINGS[name]
     const candidates = [
       { text: flags[name], source: 'flag', origin: FLAGS[name] ?? `--${name}` },
-      { text: process.env[env] || undefined, source: 'environment', origin: env },
+      { text: anchored(name, process.env[env] || undefined), source: 'environment', origin: env },
       { text: lastStart[name], source: 'last start', origin: `${name} of the last start` },
-      { text: config[name], source: 'config', origin: `${name} in ${home.config}` },
+      {
+        text: anchored(name, config[name], home.root),
+        source: 'config',
+        origin: `${name} in ${home.config}`,
+      },
     ]
     choices[name] = candidates.find(
       (candidate): candidate is Choice => candidate.text !== undefined,
@@ -93,6 +99,8 @@ export async function planLaunch(
       next: `Name the registry that wool should mirror, with --upstream or in ${home.upstreams}.`,
     })
   }
+  const bootstrap = chosen('bootstrap') ?? null
+  const teamFile = chosen('teamFile') ?? null
   const settings: Settings = {
     upstream,
     share: upstreams[0].share,
@@ -101,7 +109,10 @@ export async function planLaunch(
     peerPort: chosen('peerPort') ?? null,
     peers: chosen('peers') ?? [],
     lan: chosen('lan') ?? true,
-    dht: chosen('dht') ?? 'public',
+    dht: chosen('dht') ?? (bootstrap ? [bootstrap] : 'public'),
+    bootstrap,
+    teamFile,
+    log: chosen('log') ?? 'file',
     maxSize: chosen('maxSize') ?? DEFAULT_MAX_SIZE,
     maxUpload: chosen('maxUpload') ?? 'off',
   }
@@ -114,6 +125,7 @@ export async function planLaunch(
     settings,
     upstreams,
     transport: await planTransport(transport, npm.transport, home.upstreams),
+    ...(teamFile && { teamCode: await (await import('./team-file.ts')).readTeamFile(teamFile) }),
     overrides,
     version,
   }

@@ -6,7 +6,10 @@ import { createTeam, parseTeamCode, TEAM_SEED_BYTES, type Team } from '../../pro
 import { notInATeam } from '../../protocol/trust-errors.ts'
 import { Hooks } from '../async/hooks.ts'
 import { Turns } from '../async/turns.ts'
+import type { Log } from '../log.ts'
 import { readState, writeState } from '../state-file.ts'
+
+const stateSchema = z.object({ code: z.string(), former: z.array(z.string()).default([]) })
 
 /** The team that this machine is in, if any. */
 export class Membership {
@@ -16,11 +19,13 @@ export class Membership {
   private constructor(
     private readonly file: string,
     public team: Team | undefined,
+    /** The topics of the team's earlier codes, which tell nothing of those codes. */
+    private former: string[],
   ) {}
 
   static async open(file: string): Promise<Membership> {
-    const state = await readState(file, z.object({ code: z.string() }))
-    return new Membership(file, state && parseTeamCode(state.code))
+    const state = await readState(file, stateSchema)
+    return new Membership(file, state && parseTeamCode(state.code), state?.former ?? [])
   }
 
   async create(): Promise<Team> {
@@ -50,17 +55,38 @@ export class Membership {
           command: 'wool team leave',
         })
       }
-      await writeState(this.file, { code: team.code })
+      const former = [...this.former, ...(this.team ? [topicOf(this.team)] : [])].filter(
+        (topic) => topic !== topicOf(team),
+      )
+      await writeState(this.file, { code: team.code, former })
+      this.former = former
       this.team = team
       await this.changed.run()
     })
+  }
+
+  /** A file that was forgotten at a rotation must not let a former member back in. */
+  async joinFromFile(code: string, file: string | null, log: Log): Promise<void> {
+    const team = parseTeamCode(code)
+    if (this.team && this.team.id !== team.id) {
+      throw new WoolError('ALREADY_IN_A_TEAM', {
+        problem: `${file} holds the code of another team than the one that this machine is in.`,
+        next: "Put this team's code in the file. Or, with no team file set, leave this team first:",
+        command: 'wool team leave',
+      })
+    }
+    if (!this.former.includes(topicOf(team))) return this.join(team)
+    log.warn({ file }, 'the team file holds a code that was rotated out; keeping the newer one')
   }
 
   leave(): Promise<void> {
     return this.turns.take(this.file, async () => {
       await rm(this.file, { force: true })
       this.team = undefined
+      this.former = []
       await this.changed.run()
     })
   }
 }
+
+const topicOf = (team: Team): string => team.topic.toString('hex')

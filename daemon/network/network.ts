@@ -1,11 +1,12 @@
 import type { KeyPair } from 'hypercore'
 import type { Diagnosis } from '../../protocol/control.ts'
-import { isLoopback, type Settings } from '../../protocol/settings.ts'
+import { type Address, isLoopback, type Settings } from '../../protocol/settings.ts'
 import type { Log } from '../log.ts'
 import { Beacon } from './beacon.ts'
 import { Dialer } from './dialer.ts'
 import { watchInterfaces } from './interfaces.ts'
 import type { Peers } from './peers.ts'
+import { hostDht } from './private-dht.ts'
 import { Swarm } from './swarm.ts'
 import { Tcp } from './tcp.ts'
 
@@ -29,10 +30,14 @@ export interface NetworkOptions {
 /** Starts every way of finding peers that the settings allow. */
 export async function openNetwork(options: NetworkOptions): Promise<Network> {
   const { settings, identity, peers, log } = options
+  const closeNode = settings.bootstrap && (await hostDht(settings.bootstrap, log))
   const tcp = new Tcp(identity, peers)
-  const port = await tcp.listen(settings.peerPort, options.lastPeerPort)
+  const port = await tcp.listen(settings.peerPort, options.lastPeerPort).catch(async (error) => {
+    await closeNode?.()
+    throw error
+  })
   const dialer = new Dialer(tcp, peers, log)
-  const swarm = settings.dht === 'off' ? undefined : new Swarm(settings.dht, identity, peers, log)
+  const swarms = dhtsOf(settings).map((dht) => new Swarm(dht, identity, peers, log))
   const beacons = new Map<string, Beacon>()
   const found = dialer.discovered.bind(dialer)
   const isSearching = dialer.missesTeammate.bind(dialer)
@@ -59,7 +64,9 @@ export async function openNetwork(options: NetworkOptions): Promise<Network> {
 
   return {
     peerPort: port,
-    joinTopics: async (topics) => swarm?.join(topics),
+    async joinTopics(topics) {
+      for (const swarm of swarms) swarm.join(topics)
+    },
     async diagnoseMulticast() {
       const outward = [...beacons.values()].filter(({ local }) => !isLoopback(local.address))
       const interfaces = outward.map(async (beacon) => {
@@ -75,7 +82,14 @@ export async function openNetwork(options: NetworkOptions): Promise<Network> {
       dialer.close()
       peers.close()
       tcp.close()
-      await swarm?.close()
+      await Promise.all(swarms.map((swarm) => swarm.close()))
+      await closeNode?.()
     },
   }
+}
+
+/** A bootstrap node is always a peer on its own DHT, whatever else it is told to join. */
+function dhtsOf({ dht, bootstrap }: Settings): ('public' | Address[])[] {
+  const nodes = [...(bootstrap ? [bootstrap] : []), ...(Array.isArray(dht) ? dht : [])]
+  return [...(nodes.length > 0 ? [nodes] : []), ...(dht === 'public' ? [dht] : [])]
 }

@@ -3,13 +3,14 @@ import type { KeyPair } from 'hypercore'
 import type { Discovery, default as Hyperswarm } from 'hyperswarm'
 import { messageOf } from '../../protocol/error.ts'
 import type { Address } from '../../protocol/settings.ts'
-import { Turns } from '../async/turns.ts'
 import { within } from '../async/within.ts'
 import type { Log } from '../log.ts'
 import type { Peers } from './peers.ts'
+import { joinDht } from './private-dht.ts'
 
 const FIRST_LOOKUP_GAP_MS = 1000
 const LAST_LOOKUP_GAP_MS = 120_000
+const LAST_PRIVATE_LOOKUP_GAP_MS = 30_000
 /** Hyperswarm stops dialling at this many. It is far more than strangers can hold open. */
 const MAX_PEERS = 1024
 
@@ -17,9 +18,10 @@ const MAX_PEERS = 1024
 export class Swarm {
   private swarm: Hyperswarm | undefined
   private readonly topics = new Map<string, Discovery>()
-  private readonly turns = new Turns()
+  private wanted: Buffer[] = []
+  private opening: Promise<void> | undefined
   private timer: NodeJS.Timeout | undefined
-  private closed = false
+  private readonly closing = new AbortController()
 
   constructor(
     private readonly bootstrap: 'public' | Address[],
@@ -28,43 +30,48 @@ export class Swarm {
     private readonly log: Log,
   ) {}
 
-  /** Joins these topics and leaves all others. */
-  join(topics: Buffer[]): Promise<void> {
-    return this.turns.take('swarm', async () => {
-      const wanted = new Set(topics.map((topic) => topic.toString('hex')))
-      for (const topic of this.topics.keys()) {
-        if (wanted.delete(topic)) continue
-        this.topics.delete(topic)
-        void this.swarm?.leave(Buffer.from(topic, 'hex'))
-      }
-      if (wanted.size === 0 || this.closed) return
-      this.swarm ??= await this.open()
-      for (const topic of wanted) this.topics.set(topic, this.swarm.join(Buffer.from(topic, 'hex')))
-      this.peers.expectArrivals()
-      this.lookAgain(FIRST_LOOKUP_GAP_MS)
-    })
+  /** Joins these topics and leaves all others. It does not wait for the DHT to answer. */
+  join(topics: Buffer[]): void {
+    this.wanted = topics
+    if (topics.length > 0 && !this.closing.signal.aborted) {
+      this.opening ??= this.open().catch((err) => this.log.error({ err }, 'could not join the DHT'))
+      if (!this.swarm) this.peers.expectArrivals()
+    }
+    this.settleTopics()
   }
 
-  close(): Promise<void> {
-    this.closed = true
-    return this.turns.take('swarm', async () => {
-      clearTimeout(this.timer)
-      // Leaving politely means telling the DHT, which may be out of reach.
-      if (this.swarm) await within(this.swarm.destroy(), 1000)
-    })
+  async close(): Promise<void> {
+    this.closing.abort()
+    clearTimeout(this.timer)
+    // Leaving politely means telling the DHT, which may be out of reach.
+    await within(Promise.all([this.opening, this.swarm?.destroy()]), 1000)
   }
 
-  private async open(): Promise<Hyperswarm> {
+  private settleTopics(): void {
+    const { swarm } = this
+    if (!swarm || this.closing.signal.aborted) return
+    const wanted = new Set(this.wanted.map((topic) => topic.toString('hex')))
+    for (const topic of this.topics.keys()) {
+      if (wanted.delete(topic)) continue
+      this.topics.delete(topic)
+      void swarm.leave(Buffer.from(topic, 'hex'))
+    }
+    if (wanted.size === 0) return
+    for (const topic of wanted) this.topics.set(topic, swarm.join(Buffer.from(topic, 'hex')))
+    this.peers.expectArrivals()
+    this.lookAgain(FIRST_LOOKUP_GAP_MS)
+  }
+
+  private async open(): Promise<void> {
     const [{ default: HyperDHT }, { default: Hyperswarm }] = await Promise.all([
       import('hyperdht'),
       import('hyperswarm'),
     ])
-    const { bootstrap } = this
-    // A private DHT has too few nodes for anyone to learn that they can be reached, so say so.
-    const dht = new HyperDHT(
-      bootstrap === 'public' ? {} : { bootstrap, ephemeral: false, firewalled: false },
-    )
-    return new Hyperswarm({ keyPair: this.identity, dht, maxPeers: MAX_PEERS }).on(
+    const { bootstrap, log } = this
+    const { signal } = this.closing
+    const dht = bootstrap === 'public' ? new HyperDHT({}) : await joinDht(bootstrap, signal, log)
+    if (!dht || signal.aborted) return dht?.destroy()
+    this.swarm = new Hyperswarm({ keyPair: this.identity, dht, maxPeers: MAX_PEERS }).on(
       'connection',
       (stream: SecretStream) => {
         stream.on('error', () => {})
@@ -75,19 +82,23 @@ export class Swarm {
         })
       },
     )
+    this.settleTopics()
   }
 
   /** Two who join at once miss each other, and hyperswarm would not look again for ten minutes. */
   private lookAgain(gap: number): void {
     clearTimeout(this.timer)
-    if (this.closed) return
+    if (this.closing.signal.aborted) return
+    const isPublic = this.bootstrap === 'public'
     this.timer = setTimeout(() => {
+      // Says again how to reach this peer, which a bootstrap node forgets when it restarts.
+      if (!isPublic) this.swarm?.server.refresh()
       for (const discovery of this.topics.values()) {
         discovery
           .refresh()
           .catch((error) => this.log.debug({ cause: messageOf(error) }, 'DHT lookup failed'))
       }
-      this.lookAgain(Math.min(2 * gap, LAST_LOOKUP_GAP_MS))
+      this.lookAgain(Math.min(2 * gap, isPublic ? LAST_LOOKUP_GAP_MS : LAST_PRIVATE_LOOKUP_GAP_MS))
     }, gap)
   }
 }

@@ -163,6 +163,9 @@ export const SETTINGS = {
   peers: 'a.invalid:1, [::1]:2',
   lan: 'off',
   dht: '127.0.0.1:1',
+  bootstrap: 'a.invalid:1',
+  teamFile: 'a/team-code',
+  log: 'stdout',
   maxSize: '1.5 GiB',
 }
 export const VARIABLES = ['A', 'B?', 'B:-c', 'B-c'].map((inner) => `a \${${inner}} \${ A }`)
