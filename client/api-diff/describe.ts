@@ -1,7 +1,8 @@
 /** Declarations as a person reads them in a report. */
-import ts from 'typescript-classic'
+
 import { oneLine } from '../report/text.ts'
 import type { Side } from './program/open-programs.ts'
+import ts from './program/typescript.cts'
 import { isOptional, isReadonly } from './relation/member.ts'
 import { typeParametersOf } from './relation/named.ts'
 import type { Verdict } from './relation/verdict.ts'

@@ -3,16 +3,17 @@
 import { createReadStream, existsSync, mkdirSync, readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import semver from 'semver'
-import { expect, test } from 'vitest'
+import { afterAll, describe, expect, test } from 'vitest'
 import { BUMPS, highestBump } from '../../client/api-diff/change.ts'
 import { compareManifests } from '../../client/api-diff/compare-manifests.ts'
-import { comparePackages } from '../../client/api-diff/compare-packages.ts'
 import { readTarball } from '../../client/api-diff/contents.ts'
+import { versionAfter } from '../../client/versioning/numbers.ts'
+import { comparePackages } from '../../dist/client/api-diff/compare-packages.js'
 import { CACHE, writeFiles } from '../support/files.js'
 import { succeed } from '../support/run.js'
 
-/** Every stable release within each range is taken. */
-const RANGES = {
+/** Every stable release within each range is taken. The rules were mended where these showed a fault. */
+const TUNED_ON = {
   commander: '11.0.0 - 13.1.0',
   'lru-cache': '10.1.0 - 11.0.2',
   'p-queue': '7.3.4 - 8.1.0',
@@ -23,9 +24,22 @@ const RANGES = {
   ky: '1.0.0 - 1.4.0',
   'magic-string': '0.30.5 - 0.30.12',
 }
+/** Only measured. Move a package to the list above once a rule is changed for its sake. */
+const HELD_OUT = {
+  yaml: '2.3.0 - 2.5.1',
+  cosmiconfig: '8.2.0 - 9.0.0',
+  eventemitter3: '4.0.5 - 5.0.1',
+  'ts-pattern': '5.0.5 - 5.3.1',
+  tinybench: '2.5.0 - 3.0.1',
+  ufo: '1.3.0 - 1.5.4',
+  'p-retry': '5.1.0 - 6.2.1',
+}
 
 const ROOT = join(CACHE, 'release-pairs')
 const npm = (cwd, ...args) => succeed(['npm', ...args, '--prefer-offline'], { cwd })
+
+const compare = (before, after) =>
+  comparePackages({ before: before.linked, after: after.linked, folder: after.folder })
 
 /** Its contents, and a folder with its dependencies. */
 async function fetchRelease(name, version) {
@@ -50,41 +64,38 @@ async function versionsOf(name, range) {
   return semver.sort(all.filter((version) => semver.satisfies(version, range)))
 }
 
-test('the classifier beside the authors of real packages', async () => {
-  mkdirSync(ROOT, { recursive: true })
-  const tally = {}
-  for (const [name, range] of Object.entries(RANGES)) {
-    let before
-    for (const version of await versionsOf(name, range)) {
-      const after = await fetchRelease(name, version)
-      const compare = (from) =>
-        comparePackages({ before: from.linked, after: after.linked, folder: after.folder })
-      expect(compare(after), `${name} ${version} beside itself`).toEqual({
-        isTyped: true,
-        changes: [],
-      })
-      if (before) {
-        const began = performance.now()
-        const changes = [
-          ...compare(before).changes,
-          ...compareManifests(before.linked.contents, after.linked.contents),
-        ]
-        const ms = Math.round(performance.now() - began)
-        const [ours, theirs] = [
-          highestBump([...changes, { bump: 'patch' }]),
-          semver.diff(before.version, version),
-        ]
-        const order = Math.sign(BUMPS.indexOf(ours) - BUMPS.indexOf(theirs))
-        const outcome = ['lower', 'agrees', 'higher'][order + 1]
-        tally[outcome] = (tally[outcome] ?? 0) + 1
-        console.log(
-          `${name} ${before.version} → ${version}: ${theirs}, wool ${ours}, ${outcome} (${ms} ms)`,
-        )
-        for (const one of changes.filter(({ bump }) => order > 0 && bump === ours).slice(0, 8))
-          console.log(`    ${one.kind} ${one.name}${one.reason ? `: ${one.reason}` : ''}`)
+/** Prints the pair, and says how wool's level stands to the author's. */
+function judge(name, before, after) {
+  const changes = [
+    ...compare(before, after).changes,
+    ...compareManifests(before.linked.contents, after.linked.contents),
+  ]
+  const ours = versionAfter(before.version, highestBump([...changes, { bump: 'patch' }]))
+  const [mine, theirs] = [ours, after.version].map((to) => semver.diff(before.version, to))
+  const order = Math.sign(BUMPS.indexOf(mine) - BUMPS.indexOf(theirs))
+  const outcome = ['lower', 'agrees', 'higher'][order + 1]
+  console.log(`${name} ${before.version} → ${after.version}: ${theirs}, wool ${mine}, ${outcome}`)
+  const worst = changes.filter(({ bump }) => order > 0 && bump === highestBump(changes))
+  for (const { kind, name, reason } of worst.slice(0, 8))
+    console.log(`    ${kind} ${name}${reason ? `: ${reason}` : ''}`)
+  return outcome
+}
+
+describe.each(Object.entries({ 'tuned on': TUNED_ON, 'held out': HELD_OUT }))(
+  '%s',
+  (set, ranges) => {
+    const tally = { agrees: 0, higher: 0, lower: 0 }
+    afterAll(() => console.log(set, tally))
+
+    test.each(Object.entries(ranges))('%s %s', async (name, range) => {
+      mkdirSync(ROOT, { recursive: true })
+      let before
+      for (const version of await versionsOf(name, range)) {
+        const after = await fetchRelease(name, version)
+        if (before) tally[judge(name, before, after)]++
+        before = after
       }
-      before = after
-    }
-  }
-  console.log(tally)
-})
+      expect(compare(before, before), 'beside itself').toEqual({ isTyped: true, changes: [] })
+    })
+  },
+)

@@ -1,7 +1,7 @@
-import ts from 'typescript-classic'
 import { DIFF_LIMITS, LimitReached } from '../limits.ts'
 import { targetOf } from './names.ts'
 import type { Side } from './open-programs.ts'
+import ts from './typescript.cts'
 
 export interface Export {
   /** As the module lists it, which may be an alias. */

@@ -1,5 +1,5 @@
 /** What the checker knows and its typings leave out. TypeScript 6 is the last of its line. */
-import ts from 'typescript-classic'
+import ts from './typescript.cts'
 
 export type Filling = [parameter: ts.Type, filling: ts.Type]
 

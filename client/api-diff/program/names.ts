@@ -1,5 +1,5 @@
 /** What the names in a declaration refer to. */
-import ts from 'typescript-classic'
+import ts from './typescript.cts'
 
 export type Reference =
   ts.TypeReferenceNode | ts.ExpressionWithTypeArguments | ts.TypeQueryNode | ts.ImportTypeNode

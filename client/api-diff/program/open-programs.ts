@@ -1,7 +1,7 @@
-import ts from 'typescript-classic'
 import { isTypeScript } from '../contents.ts'
 import { unresolvedIn } from './names.ts'
 import { OPTIONS, type Resolver } from './resolver.ts'
+import ts from './typescript.cts'
 
 export interface Pair<T> {
   before: T
@@ -69,6 +69,7 @@ function hostOf(resolver: Resolver): ts.CompilerHost {
     ...ts.createCompilerHost(OPTIONS),
     jsDocParsingMode: ts.JSDocParsingMode.ParseNone,
     getSourceFile,
+    getModuleResolutionCache: () => resolver.cache,
     fileExists: (name) => (mounts.holding(name) ? mounts : ts.sys).fileExists(name),
     readFile: (name) => (mounts.holding(name) ? mounts : ts.sys).readFile(name),
     resolveModuleNameLiterals: (literals, from, _, options, file) =>

@@ -1,11 +1,11 @@
 import { dirname, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import ts from 'typescript-classic'
 import { entriesOf } from '../../../protocol/packument/document.ts'
 import { allows, isExactVersion, parseConstraint } from '../../../protocol/project/constraint.ts'
 import { jsonIn } from '../contents.ts'
 import type { Conditions } from '../entry-points.ts'
 import type { Mount, Mounts } from './mounts.ts'
+import ts from './typescript.cts'
 
 /** As lenient as any user's settings may be. */
 export const OPTIONS: ts.CompilerOptions = {
@@ -27,7 +27,7 @@ const RANGE_FIELDS = ['dependencies', 'optionalDependencies', 'peerDependencies'
 /** Finds what an import means. A package in memory reaches the disk only by a dependency's name. */
 export class Resolver {
   private readonly importer: string
-  private readonly cache = ts.createModuleResolutionCache('/', (name) => name, OPTIONS)
+  readonly cache = ts.createModuleResolutionCache('/', (name) => name, OPTIONS)
 
   constructor(
     readonly mounts: Mounts,

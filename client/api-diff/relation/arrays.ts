@@ -1,5 +1,5 @@
-import ts from 'typescript-classic'
 import type { Side } from '../program/open-programs.ts'
+import ts from '../program/typescript.cts'
 import { type Comparison, fits, mismatch, oriented, unclear } from './comparison.ts'
 import { at, COMPATIBLE, type Flow, forAll, SAME, type Verdict, worse } from './verdict.ts'
 

@@ -3,9 +3,10 @@
  * whether one can take the other's place. Its own assignability would not do: it tells apart two
  * copies of one class, enum or unique symbol, and lets `any` and a method's parameters go both ways.
  */
-import ts from 'typescript-classic'
+
 import { hasObjectFlag, isErrorType } from '../program/internals.ts'
 import type { Pair, Side } from '../program/open-programs.ts'
+import ts from '../program/typescript.cts'
 import { compareArrays, isList } from './arrays.ts'
 import { type Comparison, fits, mismatch, oriented, show, unclear } from './comparison.ts'
 import type { Counterparts } from './counterparts.ts'

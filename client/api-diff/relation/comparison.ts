@@ -1,5 +1,5 @@
-import ts from 'typescript-classic'
 import type { Pair, Side } from '../program/open-programs.ts'
+import ts from '../program/typescript.cts'
 import type { Counterparts } from './counterparts.ts'
 import type { Flows } from './flows.ts'
 import type { TypeParameters } from './type-parameters.ts'

@@ -1,5 +1,5 @@
 /** Types that depend on a type parameter. They agree if they are worked out in the same way. */
-import ts from 'typescript-classic'
+
 import {
   type Filling,
   fillingsOf,
@@ -8,6 +8,7 @@ import {
   mappingOf,
   templateOf,
 } from '../program/internals.ts'
+import ts from '../program/typescript.cts'
 import { type Comparison, exactly, fits, mismatch, oriented, unclear } from './comparison.ts'
 import { constraintOf } from './type-parameters.ts'
 import {

@@ -1,4 +1,3 @@
-import ts from 'typescript-classic'
 import {
   hasModifier,
   isPrivate,
@@ -7,6 +6,7 @@ import {
   referentOf,
 } from '../program/names.ts'
 import type { Side } from '../program/open-programs.ts'
+import ts from '../program/typescript.cts'
 import { BOTH_WAYS, type Flow, opposite } from './verdict.ts'
 
 interface Walk {

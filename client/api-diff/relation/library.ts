@@ -2,9 +2,10 @@
  * A type of the language's or a dependency's, in the place of another. Their members often agree
  * only by the compiler's lenient rules, so what they declare about their kinship is believed.
  */
-import ts from 'typescript-classic'
+
 import { hasObjectFlag } from '../program/internals.ts'
 import type { Side } from '../program/open-programs.ts'
+import ts from '../program/typescript.cts'
 import { type Comparison, oriented } from './comparison.ts'
 import { isShared } from './counterparts.ts'
 import { nameOf } from './members.ts'

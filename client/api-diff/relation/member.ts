@@ -1,8 +1,9 @@
 /** One property or method, in two releases. */
-import ts from 'typescript-classic'
+
 import { isMappedReadonly } from '../program/internals.ts'
 import { hasModifier } from '../program/names.ts'
 import type { Side } from '../program/open-programs.ts'
+import ts from '../program/typescript.cts'
 import { type Comparison, oriented } from './comparison.ts'
 import { isPrimitive } from './primitives.ts'
 import { alternativesOf } from './unions.ts'

@@ -1,7 +1,7 @@
-import ts from 'typescript-classic'
 import { hasObjectFlag, templateOf } from '../program/internals.ts'
 import { hasModifier, isPrivate } from '../program/names.ts'
 import type { Side } from '../program/open-programs.ts'
+import ts from '../program/typescript.cts'
 import { type Comparison, fits, mismatch, oriented, show } from './comparison.ts'
 import { compareMember, isAbstract, isOptional } from './member.ts'
 import { compareOverloads } from './overloads.ts'

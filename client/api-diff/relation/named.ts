@@ -1,7 +1,8 @@
 /** Two uses of one declaration are compared by that declaration, and by their type arguments. */
-import ts from 'typescript-classic'
+
 import { hasObjectFlag, mappingOf } from '../program/internals.ts'
 import type { Side } from '../program/open-programs.ts'
+import ts from '../program/typescript.cts'
 import { isList } from './arrays.ts'
 import type { Comparison } from './comparison.ts'
 import { isShared } from './counterparts.ts'

@@ -1,4 +1,4 @@
-import ts from 'typescript-classic'
+import ts from '../program/typescript.cts'
 import { type Comparison, oriented } from './comparison.ts'
 import { compareResults, compareSignatures, parameterAt, parametersOf } from './signatures.ts'
 import { alternativesOf } from './unions.ts'

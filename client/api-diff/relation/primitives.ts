@@ -1,5 +1,5 @@
-import ts from 'typescript-classic'
 import type { Side } from '../program/open-programs.ts'
+import ts from '../program/typescript.cts'
 import { type Comparison, fits, mismatch, oriented } from './comparison.ts'
 import { COMPATIBLE, type Flow, forAll, isSafe, SAME, type Verdict } from './verdict.ts'
 

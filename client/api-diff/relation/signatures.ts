@@ -1,5 +1,5 @@
-import ts from 'typescript-classic'
 import type { Side } from '../program/open-programs.ts'
+import ts from '../program/typescript.cts'
 import { isIrregular, isList, listOf } from './arrays.ts'
 import { type Comparison, exactly, oriented } from './comparison.ts'
 import { withTypeParameters } from './type-parameters.ts'

@@ -1,5 +1,5 @@
-import ts from 'typescript-classic'
 import type { Side } from '../program/open-programs.ts'
+import ts from '../program/typescript.cts'
 import { type Comparison, fits, mismatch, oriented, show } from './comparison.ts'
 import { isDeferred } from './deferred.ts'
 import { isPrimitive, primitiveKey } from './primitives.ts'

@@ -1,7 +1,8 @@
 /** The checker takes a type that it cannot find for `any`, along with any union that holds it. */
-import ts from 'typescript-classic'
+
 import { nameIn } from '../program/names.ts'
 import type { Pair } from '../program/open-programs.ts'
+import ts from '../program/typescript.cts'
 import { SAME, unsure, type Verdict } from '../relation/verdict.ts'
 import type { Speller } from './speller.ts'
 

@@ -1,7 +1,8 @@
 /** What a package declares beside its exports, and what it exports from where the checker cannot look. */
-import ts from 'typescript-classic'
+
 import { type Change, change } from '../change.ts'
 import type { Pair } from '../program/open-programs.ts'
+import ts from '../program/typescript.cts'
 import { type Speller, specifierOf } from './speller.ts'
 
 /** `entries` are the modules whose exports are compared by their types. */

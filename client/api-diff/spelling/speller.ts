@@ -3,7 +3,6 @@
  * This is the fallback for what the checker cannot see: what is spelled the same has not changed.
  */
 import { createHash } from 'node:crypto'
-import ts from 'typescript-classic'
 import { constraintAround, lowestAllowed } from '../../../protocol/project/constraint.ts'
 import { aliasesFrom } from '../program/exports-of.ts'
 import { isErrorType } from '../program/internals.ts'
@@ -11,6 +10,7 @@ import type { Mounts } from '../program/mounts.ts'
 import { isPrivate, isReference, nameIn, type Reference, referentOf } from '../program/names.ts'
 import type { Side } from '../program/open-programs.ts'
 import { constraintOn, packageOf } from '../program/resolver.ts'
+import ts from '../program/typescript.cts'
 
 export interface Spelled {
   text: string
