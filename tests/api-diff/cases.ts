@@ -52,6 +52,7 @@ export const CASES = {
     minor major | fn f(a: [string «¦, number?»]): void
     minor major | fn f(a: «Map¦ReadonlyMap»<string, { a: 1 }>): void
     major minor | fn f(): Map<string, 1 «¦| 2»>
+    none none   | export type A = Set<string>; type B = Date; fn f(): B
     minor major | fn f(a: «"a-b"¦\`a-\${string}\`»): void
     minor major | fn f(a: «{ a: 1 }¦object»): void
     minor major | fn f(a: «string¦{ length: number }»): void

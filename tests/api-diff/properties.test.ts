@@ -5,11 +5,11 @@ import { changesOf, verdictOn } from './packages.ts'
 // A type is a function of a style: the prefix of every parameter's name, and the order of members.
 const PLAIN = { prefix: 'a', order: (all) => all }
 const OTHER = { prefix: 'z', order: (all) => all.toReversed() }
-const NAMES = ['A', 'B', 'C']
+const NAMES = ['A', 'C']
 const LEAVES = ['string', 'number', '"x"', '1', 'null', 'unknown', 'Date', 'T', 'keyof T', 'E']
 
 const listOf = (item, maxLength) => fc.array(item, { minLength: 1, maxLength })
-const { members, signature } = fc.letrec((tie) => ({
+const { type, members, signature } = fc.letrec((tie) => ({
   type: fc.oneof(
     { maxDepth: 2 },
     fc.constantFrom(...LEAVES, ...NAMES.map((name) => `${name}<T>`)).map((text) => () => text),
@@ -35,10 +35,10 @@ const { members, signature } = fc.letrec((tie) => ({
   }),
 }))
 
-const modules = fc.tuple(members, members, members, signature).map(([a, b, c, call]) => (style) => {
+const modules = fc.tuple(members, type, members, signature).map(([a, b, c, call]) => (style) => {
   const statements = [
     `export interface A<T> ${a(style)}`,
-    `type B<T> = ${b(style)}`,
+    `export type B<T> = ${b(style)}`,
     `export declare class C<T> ${c(style)}`,
     `export declare enum E { ${style.order(['X = 0', 'Y = 1'])} }`,
     `export declare function f<T>${call(style)}`,

@@ -23,6 +23,9 @@ const TUNED_ON = {
   minimatch: '9.0.0 - 10.0.1',
   ky: '1.0.0 - 1.4.0',
   'magic-string': '0.30.5 - 0.30.12',
+  axios: '1.6.0 - 1.6.5',
+  dayjs: '1.11.8 - 1.11.11',
+  superstruct: '1.0.3 - 2.0.2',
 }
 /** Only measured. Move a package to the list above once a rule is changed for its sake. */
 const HELD_OUT = {

@@ -10,7 +10,7 @@ import { type Comparison, oriented } from './comparison.ts'
 import { isShared } from './counterparts.ts'
 import { nameOf } from './members.ts'
 import { directUse } from './named.ts'
-import { at, COMPATIBLE, type Flow, forAll, type Verdict, worse } from './verdict.ts'
+import { at, COMPATIBLE, type Flow, forAll, SAME, type Verdict, worse } from './verdict.ts'
 
 interface View {
   symbol: ts.Symbol
@@ -49,7 +49,8 @@ export function compareByDescent(
       comparison.compare(was, is, way),
     )
   })
-  return worse(COMPATIBLE, at(`${name}<…>`, verdict))
+  const isItself = isShared(source.symbol, wanted.symbol)
+  return worse(isItself ? SAME : COMPATIBLE, at(`${name}<…>`, verdict))
 }
 
 /** The type as each of its ancestors, as far as their arguments are handed up unchanged. */
