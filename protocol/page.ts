@@ -120,7 +120,7 @@ export interface Holders {
 }
 
 export interface NamespacesView {
-  /** Clashes first, then trusted names. */
+  /** Trusted names first, and among those or the rest, clashes. */
   names: { name: string; claimCount: number; claims: ClaimView[] }[]
   total: number
 }

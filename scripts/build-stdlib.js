@@ -1,4 +1,4 @@
-// The second half of `npm run build`: the wool that tsc has just built builds the standard library.
+// The second step of `npm run build`: the wool that tsc has just built builds the standard library.
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { buildStandardLibrary } from '../dist/client/compiler/build-standard-library.js'

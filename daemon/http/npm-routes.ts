@@ -21,6 +21,8 @@ type Handler = (context: NpmContext, visit: Visit) => Promise<void> | void
 
 const readHealth = lazily(async () => (await import('../metrics/health-route.ts')).readHealth)
 const readMetrics = lazily(async () => (await import('../metrics/metrics-route.ts')).readMetrics)
+const readPageFile = lazily(async () => (await import('../page/file-route.ts')).readPageFile)
+const readPageData = lazily(async () => (await import('../page/data-route.ts')).readPageData)
 
 /** The first that matches the method and the decoded path wins. */
 const ROUTES: [RegExp, Audience, Handler][] = [
@@ -41,11 +43,16 @@ const ROUTES: [RegExp, Audience, Handler][] = [
   [/^GET -\/npm\/v1\/attestations\/./, 'local', readAttestations],
   [/^GET -\/health$/, 'anyone', readHealth],
   [/^GET -\/metrics$/, 'local', readMetrics],
+  [/^GET -\/wool\/page\/[^/]+$/, 'anyone', readPageFile],
+  [/^GET -\/wool\/page\/v1\/(about|search|package|readme|graph)$/, 'anyone', readPageData],
+  [/^GET -\/wool\/page\/v1\/[^/]+$/, 'local', readPageData],
 ]
 
 export async function serveNpm(context: NpmContext, visit: Visit): Promise<void> {
   const { request, segments, isStranger } = visit
-  const line = `${request.method === 'HEAD' ? 'GET' : request.method} ${segments.join('/')}`
+  const isPage = segments.length === 0 && request.headers.accept?.includes('text/html')
+  const path = isPage ? '-/wool/page/index.html' : segments.join('/')
+  const line = `${request.method === 'HEAD' ? 'GET' : request.method} ${path}`
   const [, audience, handler] = ROUTES.find(([pattern]) => pattern.test(line)) ?? []
   if (!handler) throw noSuchRoute(request)
   if (audience === 'token' || (audience === 'local' && isStranger))

@@ -4,6 +4,7 @@ import { type Hit, hitOf, matchesQuery } from '../../protocol/search.ts'
 import type { Holdings } from '../../protocol/wire.ts'
 import type { Traffic } from '../metrics/traffic.ts'
 import type { Membership } from '../network/membership.ts'
+import type { Peer } from '../network/peer.ts'
 import type { PeerBlobs } from '../network/peer-blobs.ts'
 import type { Peers } from '../network/peers.ts'
 import {
@@ -133,6 +134,12 @@ export class Mirror implements PackageSource {
   /** Bytes of a tarball that is on its way from the upstream. */
   receivedOf(name: string, version: string): number {
     return this.tarballs.receivedOf(name, version)
+  }
+
+  /** The peers who may be asked for one of its tarballs. */
+  async audience(name: string, sha512: string | undefined): Promise<Peer[]> {
+    const restricted = (await this.held.packument(name))?.restricted ?? true
+    return this.tarballs.candidates({ dist: { sha512 }, restricted })
   }
 
   /** For one that is damaged. */

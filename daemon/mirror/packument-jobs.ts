@@ -1,7 +1,9 @@
 /** The rare work that parses a whole packument. It runs in a worker thread unless the packument is small. */
+
 import { gunzipSync, gzipSync } from 'node:zlib'
 import pickForRange from 'npm-pick-manifest'
 import { codeOf, type Failure, toFailure } from '../../protocol/error.ts'
+import { type Described, describePackument } from '../../protocol/packument/describe.ts'
 import { integrityOf } from '../../protocol/packument/digest.ts'
 import {
   badPackument,
@@ -57,6 +59,10 @@ const jobs = {
         dist?.integrity === integrityOf(sha512) ? readSignatures(dist.signatures) : []
       return signatures.length > 0 ? [{ name, version, sha512, signatures }] : []
     })
+  },
+
+  describe(json: string, given: { name: string; version?: string }): Described | undefined {
+    return describePackument(JSON.parse(json) as Packument, given.name, given.version)
   },
 
   tags(json: string, _: { name: string }): Record<string, string> {

@@ -127,7 +127,7 @@ export class TarballFetcher {
   }
 
   /** Strangers are asked only for public packages, and only by a hash that cannot be forged. */
-  private candidates({ dist, restricted }: Wanted): Peer[] {
+  candidates({ dist, restricted }: Pick<Wanted, 'dist' | 'restricted'>): Peer[] {
     const { upstream, peers, teammates } = this.parts
     if (upstream.share !== 'lan' || restricted || !dist.sha512) return teammates.list()
     return peers.list().filter((peer) => peer.isTeammate || peer.link.via === 'lan')

@@ -25,7 +25,6 @@ beforeAll(async () => {
   upstream = await startUpstream()
   size = upstream.publish({ name: 'left-pad', version: '1.0.0' }).length
   first = await startMachine({ upstream })
-  second = await startTeammate(first, { upstream })
 })
 
 test('a tarball counts once, for where it came from, and only when it is sent', async () => {
@@ -36,6 +35,8 @@ test('a tarball counts once, for where it came from, and only when it is sent', 
   await http(first.url, TARBALL, { method: 'HEAD' })
   expect(await bytesOf(first)).toEqual({ local: size, peer: 0, upstream: size })
 
+  // Only now, as teammates share out what there is to fetch.
+  second = await startTeammate(first, { upstream })
   await upstream.close()
   await second.get(TARBALL)
   expect(await bytesOf(second)).toEqual({ local: 0, peer: size, upstream: 0 })

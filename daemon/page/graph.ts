@@ -1,0 +1,84 @@
+import pLimit from 'p-limit'
+import semver from 'semver'
+import { WoolError } from '../../protocol/error.ts'
+import { isNpmName } from '../../protocol/names.ts'
+import { shortText } from '../../protocol/packument/describe.ts'
+import type { Manifest } from '../../protocol/packument/document.ts'
+import { type Need, needsOf, unaliased } from '../../protocol/packument/needs.ts'
+import { type Graph, type GraphNode, PAGE_LIMITS, type PackageKind } from '../../protocol/page.ts'
+import type { Visit } from '../http/visit.ts'
+import { Mirror } from '../mirror/mirror.ts'
+import type { Services } from '../services.ts'
+import type { Shown } from './shown.ts'
+import { manifestOf, pickable } from './wool-package.ts'
+
+interface Resolved {
+  kind: PackageKind
+  manifest: Manifest
+}
+
+/** For all visitors together, as each step may parse a packument. */
+const slots = pLimit(8)
+const MOST_EDGES = 4 * PAGE_LIMITS.graphNodes
+
+/** What an install would bring, nearest first. It stops at any package that is not known here. */
+export async function viewGraph(services: Services, visit: Visit, root: Shown): Promise<Graph> {
+  const { kind, name, version } = root.view
+  const nodes: GraphNode[] = [{ name, range: version, found: { kind, version } }]
+  const edges: Graph['edges'] = []
+  const places = new Map([[`${name} ${version}`, 0]])
+  const queue: [number, Manifest][] = [[0, root.manifest]]
+  for (const [from, manifest] of queue) {
+    const needs = needsOf(manifest).map(unaliased)
+    const steps = await slots.map(needs.slice(0, PAGE_LIMITS.graphNodes), async (need) => ({
+      need,
+      resolved: await resolve(services, visit, need).catch(unknownIfRefused),
+    }))
+    for (const { need, resolved } of steps) {
+      const found = resolved && {
+        kind: resolved.kind,
+        version: shortText(resolved.manifest.version),
+      }
+      const key = `${need.name} ${found?.version ?? need.range}`
+      const isFull = nodes.length >= PAGE_LIMITS.graphNodes && !places.has(key)
+      if (isFull || edges.length >= MOST_EDGES) return { nodes, edges, isCut: true }
+      if (!places.has(key)) {
+        places.set(key, nodes.length)
+        if (resolved) queue.push([nodes.length, resolved.manifest])
+        nodes.push({
+          name: shortText(need.name),
+          range: shortText(need.range),
+          found: found ?? null,
+        })
+      }
+      edges.push([from, places.get(key) as number])
+    }
+  }
+  return { nodes, edges, isCut: false }
+}
+
+async function resolve(
+  { sources, finder, workers }: Services,
+  { isStranger, origin }: Visit,
+  { name, range }: Need,
+): Promise<Resolved | undefined> {
+  if (!isNpmName(name)) return undefined
+  const presumed = sources.sourceOf(name)
+  const known = presumed instanceof Mirror ? presumed.held.packument(name) : finder.look(name)
+  if (!(await known)) return undefined
+  return sources.use(name, isStranger, async (source): Promise<Resolved | undefined> => {
+    if (source instanceof Mirror) {
+      const { gzip } = await source.packument(name, { form: 'abbreviated', origin })
+      const manifest = await workers.run('resolve', gzip, { name, range })
+      return manifest && { kind: 'npm', manifest }
+    }
+    const releases = pickable(await finder.find(name))
+    const release = releases.findLast(({ version }) => semver.satisfies(version, range))
+    return release && { kind: 'wool', manifest: manifestOf(name, release) }
+  })
+}
+
+/** A dependency that is private, blocked or gone looks like one that is not held. */
+function unknownIfRefused(error: unknown): undefined {
+  if (!(error instanceof WoolError)) throw error
+}

@@ -1,0 +1,18 @@
+import type { Manifest } from '../../protocol/packument/document.ts'
+import type { PackageView } from '../../protocol/page.ts'
+import type { Peer } from '../network/peer.ts'
+import type { Body } from '../store/blobs.ts'
+
+/** One version of a package, whether a namespace or an upstream has it. */
+export interface Shown {
+  view: PackageView
+  manifest: Manifest
+  /** The README that its packument lists, or none. */
+  readme: string
+  /** Undefined if it is not to be had just for a look. */
+  tarball(): Promise<Body | undefined>
+  /** Of the tarball, if it is held. */
+  heldHash(): Promise<string | undefined>
+  /** Those who may be told its hash. */
+  audience(): Promise<Peer[]>
+}

@@ -1,0 +1,167 @@
+import type { VNode } from 'preact'
+import { useEffect, useRef, useState } from 'preact/hooks'
+import { formatBytes } from '../../protocol/limits.ts'
+import { call, needsToken, type Trouble } from '../api.ts'
+import { Age } from '../parts/age.tsx'
+import { Badge, type Tone } from '../parts/badge.tsx'
+import { Empty } from '../parts/empty.tsx'
+import { Loaded } from '../parts/loaded.tsx'
+import { TokenForm } from '../parts/token-form.tsx'
+import { TroubleNotice } from '../parts/trouble-notice.tsx'
+import { useToken } from '../token.ts'
+import { useData } from '../use-data.ts'
+
+interface Queued {
+  id: string
+  name: string
+  version: string
+  state: 'waiting' | 'refused' | 'rejected' | 'fetching'
+  reason: string | null
+  size: number
+  signer: string
+  time: number
+}
+
+interface Queue {
+  name: string
+  requireApproval: boolean
+  releases: Queued[]
+}
+
+interface Decision {
+  release: Queued
+  verb: 'approve' | 'reject'
+  reason?: string
+}
+
+const QUEUE_PATH = '-/wool/v1/queue'
+const POLL_MS = 3000
+const STATES: Record<Queued['state'], [string, Tone]> = {
+  waiting: ['Waiting', 'warn'],
+  fetching: ['Being fetched', 'plain'],
+  refused: ['Refused by a rule', 'bad'],
+  rejected: ['Rejected', 'bad'],
+}
+
+export function QueuePage(): VNode {
+  const queue = useData<Queue>(QUEUE_PATH, POLL_MS)
+  const token = useToken()
+  const [last, setLast] = useState<{ decision: Decision; trouble?: Trouble }>()
+  const outcome = useRef<HTMLDivElement>(null)
+  const decide = async (decision: Decision): Promise<void> => {
+    const { release, verb, reason } = decision
+    const path = `${QUEUE_PATH}/${encodeURIComponent(release.id)}/${verb}`
+    const { trouble } = await call(path, { body: { reason } })
+    // The button that had the focus may be about to go.
+    outcome.current?.focus()
+    setLast({ decision, trouble })
+    queue.reload()
+  }
+  useEffect(() => {
+    if (token && last?.trouble && needsToken(last.trouble)) void decide(last.decision)
+  }, [token])
+  return (
+    <Loaded data={queue}>
+      {({ name, requireApproval, releases }) => (
+        <>
+          <header class="heading">
+            <div>
+              <h1>Approval queue</h1>
+              <p class="muted">
+                {requireApproval
+                  ? `${name} serves and seeds a release only once it is approved.`
+                  : `${name} asks for no approval. Releases that break its rules are listed here.`}
+              </p>
+            </div>
+          </header>
+          <div ref={outcome} tabIndex={-1}>
+            {last && <Outcome {...last} />}
+          </div>
+          {releases.length === 0 && <Empty title="Nothing is waiting" />}
+          <ul class="stack">
+            {waitingFirst(releases).map((release) => (
+              <Release key={release.id} release={release} decide={decide} />
+            ))}
+          </ul>
+        </>
+      )}
+    </Loaded>
+  )
+}
+
+function waitingFirst(releases: Queued[]): Queued[] {
+  const order = Object.keys(STATES)
+  return releases.toSorted((a, b) => order.indexOf(a.state) - order.indexOf(b.state))
+}
+
+function Outcome({ decision, trouble }: { decision: Decision; trouble?: Trouble }): VNode {
+  const { verb, release } = decision
+  if (trouble && !needsToken(trouble)) return <TroubleNotice trouble={trouble} />
+  return (
+    <>
+      <p class={`notice ${trouble ? 'warn' : 'good'}`} role="status">
+        {trouble ? `Give a token to ${verb}` : verb === 'approve' ? 'Approved' : 'Rejected'}{' '}
+        {release.name}@{release.version}.
+      </p>
+      {trouble && <TokenForm refusal={trouble.problem} />}
+    </>
+  )
+}
+
+interface ReleaseProps {
+  release: Queued
+  decide(decision: Decision): Promise<void>
+}
+
+function Release({ release, decide }: ReleaseProps): VNode {
+  const { name, version, state, reason, size, signer, time } = release
+  const [label, tone] = STATES[state]
+  const [isRejecting, setRejecting] = useState(false)
+  const field = useRef<HTMLInputElement>(null)
+  useEffect(() => field.current?.focus(), [isRejecting])
+  const reject = (event: Event): void => {
+    event.preventDefault()
+    void decide({ release, verb: 'reject', reason: field.current?.value.trim() || undefined })
+    setRejecting(false)
+  }
+  return (
+    <li class="panel queued" aria-label={`${name}@${version}`}>
+      <div>
+        <h2 class="row wrap">
+          {name} <code>{version}</code> <Badge tone={tone}>{label}</Badge>
+        </h2>
+        <p class="muted">
+          {formatBytes(size)} · signed by <code>{signer}</code> · <Age time={time} />
+        </p>
+        {reason && <p>{reason}</p>}
+      </div>
+      {state === 'waiting' && (
+        <div class="row">
+          <button
+            type="button"
+            class="button"
+            aria-expanded={isRejecting}
+            onClick={() => setRejecting(!isRejecting)}
+          >
+            {isRejecting ? 'Cancel' : 'Reject…'}
+          </button>
+          <button
+            type="button"
+            class="button primary"
+            onClick={() => decide({ release, verb: 'approve' })}
+          >
+            Approve
+          </button>
+        </div>
+      )}
+      {state === 'waiting' && isRejecting && (
+        <form class="row" onSubmit={reject}>
+          <input ref={field} aria-label="Reason" placeholder="Why? (optional)" maxLength={500} />
+          <button type="submit" class="button danger">
+            Reject
+          </button>
+        </form>
+      )}
+    </li>
+  )
+}

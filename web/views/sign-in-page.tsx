@@ -1,0 +1,12 @@
+import type { VNode } from 'preact'
+import { useEffect } from 'preact/hooks'
+import type { About } from '../../protocol/page.ts'
+import { TokenForm } from '../parts/token-form.tsx'
+import { linkTo } from '../route.ts'
+
+export function SignInPage({ about }: { about: About }): VNode {
+  useEffect(() => {
+    if (!about.isStranger) location.replace(linkTo(''))
+  }, [about])
+  return <TokenForm refusal="It must be one that may read." />
+}
