@@ -8,6 +8,7 @@ import { isTypeScript, jsonIn, type Linked } from '../api-diff/contents.ts'
 import { Differ } from '../api-diff/differ.ts'
 import type { Context } from '../command.ts'
 import { oneLine } from '../report/text.ts'
+import { declareAlike } from './declare-alike.ts'
 import { newPermissions, nodesLostToNeeds } from './demands.ts'
 import type { Package } from './linker.ts'
 import { baselineOf } from './numbers.ts'
@@ -112,7 +113,7 @@ export class Surveyor {
 
   private async compareTypes(before: Package, after: Package, folder: string): Promise<ApiDiff> {
     const isTyped = hasTypeScript(before) || hasTypeScript(after)
-    if (areAlike(before, after, new Set())) return { isTyped, changes: [] }
+    if (declareAlike(before, after)) return { isTyped, changes: [] }
     const hasExports = [before, after].some(({ contents }) => jsonIn(contents).exports)
     if (!isTyped && !hasExports) return { isTyped, changes: [] }
     return this.differ.compare({ before, after, folder })
@@ -122,18 +123,5 @@ export class Surveyor {
 function hasTypeScript({ contents }: Linked): boolean {
   return [...contents.hashes.keys()].some(
     (path) => isTypeScript(path) && !path.includes('node_modules/'),
-  )
-}
-
-/** Then there is no need to load the compiler. */
-function areAlike(before: Linked, after: Linked, seen: Set<Linked>): boolean {
-  if (before === after || seen.has(before)) return true
-  seen.add(before)
-  return (
-    compareFiles(before.contents, after.contents, ['version']).length === 0 &&
-    [...before.needs].every(([name, need]) => {
-      const now = after.needs.get(name)
-      return now && areAlike(need, now, seen)
-    })
   )
 }

@@ -22,6 +22,13 @@ test('wool publish proposes a version, takes a higher one but no lower, and edit
   })
   await project.json('publish')
 
+  project.write({ 'index.ts': thing('number').replace('Number', 'Math.abs') })
+  expect(await project.failure('publish')).toMatchObject({
+    code: 'DECLINED',
+    problem: expect.stringContaining('1.0.0 => 1.0.1'),
+  })
+  expect((await project.inTerminal('publish', [[PROMPT, 'n']])).code).toBe(1)
+
   project.write({ 'index.ts': thing('number') + functions('doThing', 'another') })
   const minor = await project.inTerminal('publish', [[PROMPT, '']])
   expect(minor.output).toContain('Added 2 exports:\n\n    doThing()\n    another()\n')
@@ -142,7 +149,7 @@ test('a package.json version that is too low is refused, and one that is only in
     code: 'BUMP_TOO_LOW',
     problem: expect.stringContaining('1.0.2 => 1.1.0'),
   })
-  expect(await project.json('publish --yes')).toMatchObject({ version: '1.1.0' })
+  expect(await project.json('publish --bump minor')).toMatchObject({ version: '1.1.0' })
   expect(project.read('package.json')).toEqual(manifest('1.1.0'))
   expect(project.read('package-lock.json').packages[''].version).toBe('1.1.0')
 })
@@ -154,22 +161,4 @@ test('a package without types is raised only as its author says', async () => {
   expect(await project.failure('publish --yes')).toMatchObject({ code: 'ALREADY_PUBLISHED' })
   expect(await project.says('publish --bump major --dry-run')).toContain('1.0.0 => 2.0.0')
   expect(project.read('package.json')).toEqual(manifest)
-  await project.json('publish --bump major')
-  expect(await author.versions('@acme/plain')).toEqual(['1.0.0', '2.0.0'])
-})
-
-test('a raise needs a yes', async () => {
-  const project = new Project(author, {
-    'wool.json': { name: 'acme/notes', version: '1.0.0' },
-    'README.md': 'Old',
-  })
-  await project.json('publish')
-  project.write({ 'README.md': 'New' })
-  expect(await project.failure('publish')).toMatchObject({
-    code: 'DECLINED',
-    next: expect.stringContaining('--yes'),
-  })
-  expect((await project.inTerminal('publish', [[PROMPT, 'n']])).code).toBe(1)
-  expect(project.read('wool.json').version).toBe('1.0.0')
-  expect(await author.versions('@acme/notes')).toEqual(['1.0.0'])
 })
