@@ -19,9 +19,9 @@ interface TrafficProps {
 
 /** From the bottom of a bar up. */
 const SOURCES: [ByteSource, string][] = [
-  ['local', 'Already here'],
-  ['peer', 'From peers'],
-  ['upstream', 'From upstream'],
+  ['local', 'Local'],
+  ['peer', 'Peers'],
+  ['upstream', 'Upstream'],
 ]
 const SPAN_NAMES: Record<Span, string> = { minutes: '10 min', hour: '1 h', day: '24 h' }
 

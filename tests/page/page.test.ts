@@ -1,0 +1,254 @@
+// One browser and one set of daemons serve every test here, so the tests run in order.
+import { afterEach, beforeAll, describe, expect, test } from 'vitest'
+import { formatBytes } from '../../protocol/limits.ts'
+import { PAGE_LIMITS } from '../../protocol/page.ts'
+import { hasNoBrowser, openTab } from '../support/browser.ts'
+import { startMachine } from '../support/machine.ts'
+import { startPrefixProxy } from '../support/prefix-proxy.ts'
+import { startUpstream } from '../support/upstream.ts'
+import { hostileReadme, hostileText } from './hostile.ts'
+import { setScene, TARBALLS } from './scene.ts'
+
+let upstream, machine, mate, namespace, trap, base, page, requests, faults
+
+const visit = (route) => page.goto(`${base}#/${route}`)
+const texts = (selector) => page.locator(selector).allTextContents()
+const textOf = (selector) => expect.poll(async () => (await texts(selector)).join(' '))
+const focused = () => expect.poll(() => page.evaluate(() => document.activeElement.textContent))
+const panel = (title) => `[aria-label="${title}"]`
+const view = (name, query) => machine.get(`/-/wool/page/v1/${name}?${new URLSearchParams(query)}`)
+
+async function hold(name, manifest, files) {
+  upstream.publish({ name, version: '1.0.0', ...manifest }, files)
+  await machine.get(`/${name}/-/${name}-1.0.0.tgz`)
+}
+
+beforeAll(async () => {
+  ;({ upstream, machine, mate, namespace } = await setScene())
+  trap = await startUpstream()
+})
+
+describe('the daemon', () => {
+  test('gives a browser the page under a strict policy, and any other client {}', async () => {
+    expect((await machine.get('/', { accept: '*/*' })).json).toEqual({})
+    const { headers, bytes } = await machine.get('/', { accept: 'text/html' })
+    expect(bytes.toString()).toContain('<title>wool</title>')
+    expect(headers['content-security-policy']).toMatch(/^default-src 'none'; script-src 'self';/)
+    expect(headers['content-security-policy']).not.toMatch(/unsafe|\*|data:|https?:/)
+  })
+
+  test.each([
+    ['package', { name: '../etc' }, 400, /not a valid package name/],
+    ['package', { name: 'cents', version: '^2' }, 400, /not a valid version/],
+    ['readme', { name: '@acme/checkout', version: '9.0.0' }, 404, /has no version/],
+    ['network', { span: 'year' }, 400, /minutes, hour, day/],
+    ['constructor', {}, 404, /no route/],
+  ])('refuses the view %s of %j', async (name, query, status, error) => {
+    expect(await view(name, query)).toMatchObject({
+      status,
+      json: { error: expect.stringMatching(error) },
+    })
+  })
+
+  test('cuts a README and a graph at their limits, and follows a cycle once', async () => {
+    const dependencies = Object.fromEntries(Array.from({ length: 200 }, (_, i) => [`d${i}`, '1']))
+    await hold('vast', { dependencies }, { 'README.md': 'x'.repeat(4 * PAGE_LIMITS.readmeBytes) })
+    const readme = (await view('readme', { name: 'vast' })).json
+    expect([readme.text.length, readme.isCut]).toEqual([PAGE_LIMITS.readmeBytes, true])
+    const graph = (await view('graph', { name: 'vast' })).json
+    expect([graph.nodes.length, graph.isCut]).toEqual([PAGE_LIMITS.graphNodes, true])
+    expect(upstream.requestsFor(/^\/d\d+/)).toEqual([])
+
+    await hold('hen', { dependencies: { egg: '1' } })
+    await hold('egg', { dependencies: { chicken: 'npm:hen@1' } })
+    expect((await view('graph', { name: 'hen' })).json.edges.join(' ')).toBe('0,1 1,0')
+  })
+
+  test('takes a README from the packument, and fetches no npm tarball for one', async () => {
+    upstream.publish({ name: 'unheld', version: '1.0.0' }, { 'README.md': 'Packed' })
+    upstream.publish({ name: 'unheld', version: '2.0.0' }, { 'README.md': 'Packed' })
+    upstream.change('unheld', (packument) => Object.assign(packument, { readme: 'Listed' }))
+    expect((await view('readme', { name: 'unheld' })).json.text).toBe('Listed')
+    const older = await view('readme', { name: 'unheld', version: '1.0.0' })
+    expect(older.json).toEqual({ state: 'not-held' })
+    expect(upstream.requestsFor(/unheld.*tgz/)).toEqual([])
+  })
+})
+
+describe.skipIf(hasNoBrowser)('the page, behind a path prefix', () => {
+  beforeAll(async () => {
+    base = await startPrefixProxy('/team/packages', () => machine.url)
+    ;({ page, requests, faults } = await openTab({ reducedMotion: 'reduce' }))
+  })
+
+  afterEach(() => {
+    expect(faults).toEqual([])
+    expect(requests.filter((url) => !url.startsWith(base))).toEqual([])
+  })
+
+  test('finds a package and reads about it by keyboard alone', async () => {
+    const { keyboard } = page
+    await visit('')
+    await textOf('.hit strong').toMatch(/@acme\/checkout.*@acme\/money.*cents/)
+    await keyboard.press('Tab')
+    await focused().toBe('Skip to content')
+    await keyboard.press('/')
+    await keyboard.type('payments')
+    await textOf('.hit strong').toBe('@acme/checkout')
+    await keyboard.press('ArrowDown')
+    await keyboard.press('Enter')
+    await textOf('h1').toBe('@acme/checkout')
+    await textOf('.readme h3').toBe('Usage Options')
+    for (const stop of [/cart/, /payments/, /README/, /Versions/]) {
+      await keyboard.press('Tab')
+      await focused().toMatch(stop)
+    }
+    await keyboard.press('Enter')
+    await textOf('.table a').toBe('2.0.0 1.2.0 1.0.0')
+    for (const key of ['Tab', 'Tab', 'Tab', 'Enter']) await keyboard.press(key)
+    await textOf('.command code').toBe('npm install @acme/checkout@1.2.0')
+    await keyboard.press('/')
+    await expect.poll(() => page.evaluate(() => document.activeElement.id)).toBe('search')
+  })
+
+  test('shows a release’s size and signer, and counts a peer once it holds it', async () => {
+    await visit('package/@acme/checkout')
+    await textOf('.facts').toMatch(/0 of 1 peer.*Held here/)
+    const { bytes } = await mate.get('/@acme/checkout/-/checkout-2.0.0.tgz')
+    await textOf('.facts').toContain('1 of 1 peer')
+    await textOf('.facts').toContain(`Download${formatBytes(bytes.length)}`)
+    await textOf('.facts').toContain(`acmePublic${namespace}`)
+    await page.locator('.readme button').click()
+    await focused().toBe('Options')
+  })
+
+  test('draws the dependencies, across wool and npm, and leads on to each', async () => {
+    await visit('package/@acme/checkout?tab=dependencies')
+    await textOf('.graph .wool text').toBe('@acme/checkout 2.0.0 @acme/money 1.1.0')
+    await textOf('.graph .npm text').toBe(
+      'cents 2.3.1 tiny-store 4.0.2 big-digits 1.4.0 small-events 3.1.0',
+    )
+    await textOf('.graph .unknown text').toBe('deep-same 1')
+    expect(await page.locator('.graph path').count()).toBe(7)
+    await page.locator('.graph [aria-label^=cents]').click()
+    await textOf('h1').toBe('cents')
+    await textOf('.facts').toContain('Not sandboxed')
+  })
+
+  test('shows what a wool.json package may do', async () => {
+    const permissions = { read: true, net: ['example.com'] }
+    const manifest = { name: 'acme/sync', version: '1.0.0', entry: 'index.ts', permissions }
+    await machine.json(
+      'publish',
+      machine.folder({ 'wool.json': manifest, 'index.ts': 'export {}' }),
+    )
+    await visit('package/@acme/sync')
+    await textOf('.facts').toContain('Permissionsreadanythingnetexample.com')
+    await textOf('.empty').toBe('It has no README')
+  })
+
+  test('runs nothing and fetches nothing for a hostile package', async () => {
+    const text = hostileText(trap.url)
+    const fields = { description: text, license: text, deprecated: text, keywords: [text] }
+    const manifest = { ...fields, dependencies: { [text]: text }, _npmUser: { name: text } }
+    await hold('hostile', manifest, { 'README.md': hostileReadme(trap.url) })
+    await visit('?q=hostile')
+    await textOf('.hit .description').toBe(text)
+    await visit('package/hostile?tab=dependencies')
+    await textOf('.graph .unknown text').toContain('<img src=')
+    await visit('package/hostile')
+    await textOf('.readme').toMatch(/^Still readable.*a picture.*The end\./s)
+    await textOf('.lead').toBe(text)
+
+    const found = await page.locator('.readme *').evaluateAll((elements) => ({
+      tags: [...new Set(elements.map(({ localName }) => localName))].sort().join(' '),
+      attributes: [...new Set(elements.flatMap((one) => one.getAttributeNames()))].sort().join(' '),
+      links: elements.flatMap(({ href }) => href ?? []),
+      inputs: elements.flatMap((one) => (one.matches('input:enabled') ? one.outerHTML : [])),
+    }))
+    expect(found).toEqual({
+      tags: 'a details h2 input p span summary table tbody td th thead tr',
+      attributes: 'class disabled href open rel target title type',
+      links: ['https://example.com/'],
+      inputs: [],
+    })
+    expect(trap.requests).toEqual([])
+    expect(requests.filter((url) => url.includes('from=readme'))).toEqual([])
+  })
+
+  test('shows a README that is nested too deeply as text', async () => {
+    await hold('nested', {}, { 'README.md': `${'<div>'.repeat(500)}deep` })
+    await visit('package/nested')
+    await textOf('.readme').toMatch(/shown as text.*<div>deep/)
+  })
+
+  test('says what went wrong, and what to do', async () => {
+    await visit('package/cents?version=9.9.9')
+    await textOf('[role=alert]').toMatch(/cents has no version or tag "9.9.9".*npm view cents/)
+  })
+
+  test('shows a peer as it comes and goes, and the clash that it brings', async () => {
+    await visit('network')
+    await textOf('.peer-map text').toBe(mate.id.slice(0, 8))
+    const stranger = await startMachine({ peers: [machine] })
+    await textOf('.peer-map .stranger text').toBe(stranger.id.slice(0, 8))
+    const rival = await stranger.json('namespace', 'create', 'acme', '--public')
+    await expect.poll(() => machine.control('namespace.list')).toHaveLength(2)
+    await stranger.stop()
+    await textOf(`${panel('Peers')} header`).toContain('1 teammate, 0 strangers')
+
+    await visit('namespaces')
+    await textOf(panel('@acme')).toContain('Clash: 2 claims')
+    expect(await texts(`${panel('@acme')} li`)).toEqual([
+      expect.stringMatching(`^YoursPublic${namespace}3 packages`),
+      expect.stringMatching(`^Not trustedPublic${rival.id}`),
+    ])
+  })
+
+  test('shows where bytes came from, and reads each step out', async () => {
+    await machine.get(TARBALLS[0])
+    const { total } = (await view('network', { span: 'hour' })).json
+    expect(total.local).toBeGreaterThan(0)
+    await visit('network')
+    await page.locator('.choices button', { hasText: '1 h' }).click()
+    await textOf('.sources dd').toBe(Object.values(total).map(formatBytes).join(' '))
+    expect(await page.locator('.chart rect.local').count()).toBeGreaterThan(0)
+    await page.keyboard.press('Tab')
+    await page.keyboard.press('Tab')
+    await page.keyboard.press('Home')
+    await textOf('.sources dd').toBe('0 B 0 B 0 B')
+  })
+
+  test('fits a phone, and follows the dark setting', async () => {
+    const background = () =>
+      page.evaluate(() => getComputedStyle(document.documentElement).backgroundColor)
+    const light = await background()
+    await page.emulateMedia({ colorScheme: 'dark' })
+    expect(await background()).not.toBe(light)
+    await page.setViewportSize({ width: 320, height: 640 })
+    for (const [route, landmark] of [
+      ['', '.hit'],
+      ['package/hostile', '.readme table'],
+      ['package/@acme/checkout?tab=versions', '.table'],
+      ['package/@acme/checkout?tab=dependencies', '.graph'],
+      ['namespaces', '.rows'],
+      ['network', '.chart'],
+    ]) {
+      await visit(route)
+      await page.locator(landmark).first().waitFor()
+      expect([route, await page.evaluate(() => document.documentElement.scrollWidth)]).toEqual([
+        route,
+        320,
+      ])
+    }
+  })
+
+  test('goes on working once the upstream has gone, and says that it has', async () => {
+    await textOf(panel('Upstreams')).toContain(`${upstream.url}Up`)
+    await upstream.close()
+    await machine.get('/never-seen')
+    await textOf(panel('Upstreams')).toContain('Unreachable')
+    await visit('package/big-digits')
+    await textOf('.readme').toContain('Integers of any length.')
+  })
+})
