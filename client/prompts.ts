@@ -64,7 +64,7 @@ export async function askLine<T>(
 }
 
 export async function askPassphrase(context: Context, namespace: string): Promise<string> {
-  return fromEnvironment(context) ?? hidden(`Passphrase for ${namespace}`)
+  return fromEnvironment(context) ?? askHidden(`Passphrase for ${namespace}`)
 }
 
 export async function askNewPassphrase(
@@ -74,12 +74,12 @@ export async function askNewPassphrase(
 ): Promise<string> {
   const given = fromEnvironment(context, variable)
   if (given) return given
-  const first = await hidden(
+  const first = await askHidden(
     `Choose a passphrase for ${namespace}. Every release will need it.`,
     (text) =>
       text.length < MIN_PASSPHRASE ? `Use at least ${MIN_PASSPHRASE} characters.` : undefined,
   )
-  return hidden('Once more', (text) =>
+  return askHidden('Once more', (text) =>
     text === first ? undefined : 'That is not the same passphrase.',
   )
 }
@@ -87,7 +87,7 @@ export async function askNewPassphrase(
 export async function askRecoveryKey(context: Context, namespace: string): Promise<string> {
   return (
     fromEnvironment(context, 'WOOL_RECOVERY_KEY', 'recovery key') ??
-    hidden(`Recovery key of ${namespace}`)
+    askHidden(`Recovery key of ${namespace}`)
   )
 }
 
@@ -123,7 +123,7 @@ function fromEnvironment(
   })
 }
 
-async function hidden(
+export async function askHidden(
   message: string,
   validate?: (text: string) => string | undefined,
 ): Promise<string> {

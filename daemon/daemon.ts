@@ -7,11 +7,15 @@ import { formatAddress } from '../protocol/settings.ts'
 import { Bell } from './async/bell.ts'
 import { diagnose } from './diagnose.ts'
 import { lockHome } from './home-lock.ts'
+import { readCertificate } from './http/certificate.ts'
 import { Gate } from './http/gate.ts'
 import { serveNpm } from './http/npm-routes.ts'
 import { runOperation } from './http/operation.ts'
 import { operations } from './http/operations.ts'
 import { HttpServer } from './http/server.ts'
+import { Site } from './http/site.ts'
+import { Tokens } from './http/tokens.ts'
+import { refuseToExpose } from './keeper/exposure.ts'
 import { type Log, openLog } from './log.ts'
 import { type Network, openNetwork } from './network/network.ts'
 import { openServices, type Services } from './services.ts'
@@ -65,24 +69,37 @@ export async function startDaemon(launch: Launch): Promise<RunningDaemon> {
 }
 
 async function open({ launch, home, log, defer, stop }: Start): Promise<string> {
-  const { settings, overrides, version } = launch
+  const { settings, overrides, version, charter } = launch
   const store = await openStore(home, log, launch.salvage)
   defer(() => store.close())
   const rest = new Rest(store)
   defer(() => rest.close())
 
-  const gate = await Gate.open(home.token, settings.host)
-  const http = new HttpServer(gate, log)
-  const url = await http.listen(settings.host, settings.port)
+  const site = new Site(settings, charter !== undefined)
+  const tokens = await Tokens.open(home, site.isRegistry)
+  const gate = new Gate(tokens, site, log)
+  const http = new HttpServer(site, gate, log)
+  const certificate = await readCertificate(settings)
   defer(() => http.close())
+  const { url, publicUrl } = await http.listen(settings.host, settings.port, certificate)
 
-  const services = await openServices({ launch, home, store, log, origin: url, via: gate.via })
+  const services = await openServices({
+    launch,
+    home,
+    store,
+    log,
+    origin: publicUrl,
+    via: site.via,
+  })
   const { mirrors, follower, peers, membership } = services
   defer(() => services.workers.close())
   defer(() => services.collector.close())
   defer(() => mirrors.close())
   defer(() => follower.close())
   defer(() => services.lookAhead.close())
+
+  if (site.isRegistry && site.isOutward && !tokens.guardsReads)
+    await refuseToExpose(services, site.publicUrl ?? settings.host)
 
   // Whatever a copied store appended would fork the original's drives.
   if (launch.salvage) peers.on('link', (peer) => peer.close())
@@ -117,10 +134,14 @@ async function open({ launch, home, log, defer, stop }: Start): Promise<string> 
     share,
     upstreams: launch.upstreams.map(({ url, scopes, share }) => ({ url, scopes, share })),
     inTeam: membership.team !== undefined,
+    registry: charter
+      ? { name: charter.name, url: publicUrl, guardsReads: tokens.guardsReads }
+      : null,
   })
   const handlers = operations(services, {
     status,
     stop,
+    reloadTokens: () => tokens.reload(),
     diagnose: () => diagnose(services, network),
   })
   const npmContext = {

@@ -2,11 +2,13 @@ import type { Launch } from '../protocol/control.ts'
 import type { Home } from '../protocol/home.ts'
 import { encodeId } from '../protocol/ids.ts'
 import { namespaceOf } from '../protocol/records/verdict.ts'
+import { MirrorRules } from '../protocol/registry/mirror-rules.ts'
 import { within } from './async/within.ts'
 import { FeedReader } from './gossip/feed-reader.ts'
 import { Feeds } from './gossip/feeds.ts'
 import { Gossip } from './gossip/gossip.ts'
 import { Ledger } from './gossip/ledger.ts'
+import type { Office } from './keeper/office.ts'
 import type { Log } from './log.ts'
 import { Traffic } from './metrics/traffic.ts'
 import { ErrandRunner } from './mirror/errand-runner.ts'
@@ -68,6 +70,8 @@ export interface Services {
   lookAhead: LookAhead
   dependencies: FollowedDependencies
   collector: Collector
+  /** Only on a team's registry. */
+  office: Office | undefined
 }
 
 export interface Foundations {
@@ -113,6 +117,8 @@ export async function openServices({
   const stores = new MirrorStores(store)
   const workers = new PackumentWorkers()
   const userAgent = `wool/${launch.version} node/${process.version}`
+  const { charter } = launch
+  const rules = charter && new MirrorRules(charter.rules)
   const mirrors = new Mirrors(launch.upstreams, {
     store,
     stores,
@@ -123,6 +129,7 @@ export async function openServices({
     membership,
     origin,
     log,
+    rules: rules?.isEmpty ? undefined : rules,
     outbound: { transport: launch.transport, userAgent, via },
   })
   const pins = await Pins.open(home.pins)
@@ -166,6 +173,19 @@ export async function openServices({
   peers.on('met', () => follower.fetchWanted())
   peers.on('met', (peer) => peer.isTeammate && dependencies.update())
 
+  const parts = { home, store, ledger, trust, membership, mirrors, access, log }
+  const office =
+    charter &&
+    (await (
+      await import('./keeper/office.ts')
+    ).openOffice(charter, {
+      ...parts,
+      fetcher,
+      finder,
+      follower,
+      publisher,
+    }))
+
   const settleTeam = async (): Promise<void> => {
     await namespaces.endorseOwn()
     await namespaces.adoptTeammates()
@@ -201,6 +221,7 @@ export async function openServices({
     prefetcher,
     lookAhead: new LookAhead(sources),
     dependencies,
+    office,
     collector: new Collector(
       { store, stores, pins },
       launch.settings.maxSize,

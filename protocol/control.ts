@@ -5,6 +5,7 @@
 import type { Failure } from './error.ts'
 import type { SignedRecord } from './records/codec.ts'
 import type { Body, Claim, Release } from './records/schema.ts'
+import type { Charter } from './registry/api.ts'
 import type { Settings, SettingTexts, Share } from './settings.ts'
 import type { Transport, UpstreamPlan } from './upstreams.ts'
 
@@ -12,7 +13,7 @@ export const CONTROL_PATH = '/-/wool/control/v1/'
 
 type Nothing = Record<string, never>
 
-export interface Operations extends HoldingOperations, PeerOperations {
+export interface Operations extends HoldingOperations, PeerOperations, RegistryOperations {
   status: { input: Nothing; output: Status }
   stop: { input: Nothing; output: Nothing }
   diagnose: { input: Nothing; output: Diagnosis }
@@ -44,6 +45,15 @@ export interface PeerOperations {
   'peers.block': { input: { target: string }; output: { dropped: string[] } }
   'peers.unblock': { input: { target: string }; output: Nothing }
   'peers.blocked': { input: Nothing; output: string[] }
+}
+
+/** For running a team's registry, and for publishing to one. */
+export interface RegistryOperations {
+  /** All but its releases, in citing order: what a registry needs in order to judge one. */
+  'namespace.signed': { input: { id: string }; output: SignedRecord[] }
+  'tokens.reload': { input: Nothing; output: Nothing }
+  /** How many wool packages and npm packages it would serve with no upstream. */
+  count: { input: Nothing; output: { packages: number; mirrored: number } }
 }
 
 export interface HoldingOperations {
@@ -95,6 +105,8 @@ export interface Status {
   /** The default one first, which `upstream` and `share` repeat. */
   upstreams: { url: string; scopes: string[]; share: Share }[]
   inTeam: boolean
+  /** Null unless it is a team's registry. Its `url` is the one for other machines. */
+  registry: { name: string; url: string; guardsReads: boolean } | null
 }
 
 /** What only the daemon can find out, for `wool doctor`. A `problem` is in whole sentences. */
@@ -165,6 +177,8 @@ export interface Claimant {
 export interface Reach {
   told: number
   holders: number
+  /** A registry has it, and serves it once it is approved. */
+  waiting?: boolean
 }
 
 export interface Followed {
@@ -240,6 +254,8 @@ export interface Launch {
   /** The flags and variables behind `settings`, which `wool daemon restart` uses again. */
   overrides: SettingTexts
   version: string
+  /** Makes it a team's registry. */
+  charter?: Charter
   /** Opens a store that was copied, only to read it out. No peer is let in. */
   salvage?: boolean
 }

@@ -10,6 +10,10 @@ export interface Home {
   trust: string
   pins: string
   blocks: string
+  registry: string
+  tokens: string
+  approvals: string
+  logins: string
   keys: string
   store: string
   index: string
@@ -35,6 +39,10 @@ export function homeAt(root: string): Home {
     trust: join(root, 'trust.json'),
     pins: join(root, 'pins.json'),
     blocks: join(root, 'blocks.json'),
+    registry: join(root, 'registry.json'),
+    tokens: join(root, 'tokens.json'),
+    approvals: join(root, 'approvals.json'),
+    logins: join(root, 'logins.json'),
     keys: join(root, 'keys'),
     store: join(root, 'store'),
     index: join(root, 'index'),

@@ -23,6 +23,19 @@ export const LIMITS = {
   recordsInIndex: 50_000,
   workspaceDepth: 64,
 
+  /** Also an approval or a rejection. */
+  loginBytes: 16 * KiB,
+  /** Different wrong tokens from one address. */
+  guessesPerMinute: 10,
+  guessersRemembered: 16_384,
+  leastBytesPerSecond: KiB,
+  /** The rest of these are for a registry alone. */
+  headersSeconds: 5,
+  unreadSeconds: 60,
+  httpConnections: { each: 1024, all: 8192 },
+  uploadRecordBytes: 8 * MiB,
+  waitingUploads: 1000,
+
   unpackedBytes: 4 * GiB,
   filesInTarball: 250_000,
   pathBytes: KiB,

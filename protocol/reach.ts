@@ -1,7 +1,8 @@
 import type { Reach } from './control.ts'
 
 /** For both `wool publish` and the notice that `npm publish` prints. */
-export function describeReach({ told, holders }: Reach, namespace: string): string {
+export function describeReach({ told, holders, waiting }: Reach, namespace: string): string {
+  if (waiting) return 'It waits for approval, and nobody can install it until then.'
   const heard = `${told} ${told === 1 ? 'peer' : 'peers'} heard of it`
   if (holders > 0) return `${heard}, and ${holders} ${holders === 1 ? 'holds' : 'hold'} a copy.`
   const start = told > 0 ? `${heard}, but` : 'No peer has heard of it yet, and'

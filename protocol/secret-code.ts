@@ -6,7 +6,7 @@ import z32 from 'z32'
 import { hash } from './crypto.ts'
 import { newerFormat } from './error.ts'
 
-export type SecretKind = 'team' | 'recovery' | 'device' | 'transfer'
+export type SecretKind = 'team' | 'recovery' | 'device' | 'transfer' | 'token'
 
 const FORMAT = 1
 const CHECKSUM_BYTES = 5

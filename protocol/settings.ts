@@ -14,6 +14,10 @@ export interface Settings {
   share: Share
   port: number
   host: string
+  /** Where a reverse proxy serves it, ending in a slash. */
+  publicUrl: string | null
+  tlsCert: string | null
+  tlsKey: string | null
   /** Null takes the port of the last run, or any that is free. */
   peerPort: number | null
   peers: Address[]
@@ -51,6 +55,11 @@ const LEAST_UPLOAD = 100_000
 const TEAM_CODE = /wool-team-\d+-\w{20,}/i
 
 const PORT = 'a port number from 0 to 65535'
+const PEM_FILE = {
+  expected: 'the path of a PEM file',
+  isPath: true,
+  parse: (text: string): string | undefined => text || undefined,
+} as const
 
 export const SETTINGS: { [N in SettingName]: Definition<Settings[N]> } = {
   upstream: {
@@ -69,6 +78,13 @@ export const SETTINGS: { [N in SettingName]: Definition<Settings[N]> } = {
     expected: 'an IP address or host name, with no port',
     parse: (text) => (/^([\w.-]+|[0-9a-f.]*(:[0-9a-f.]*){2,})$/i.test(text) ? text : undefined),
   },
+  publicUrl: {
+    env: 'WOOL_PUBLIC_URL',
+    expected: 'an http or https URL with no user name, password or query',
+    parse: parseRegistryUrl,
+  },
+  tlsCert: { env: 'WOOL_TLS_CERT', ...PEM_FILE },
+  tlsKey: { env: 'WOOL_TLS_KEY', ...PEM_FILE },
   peerPort: { env: 'WOOL_PEER_PORT', expected: PORT, parse: parsePort },
   peers: { env: 'WOOL_PEERS', expected: 'HOST:PORT, with commas between', parse: parseAddresses },
   lan: {

@@ -44,8 +44,10 @@ export async function restoreFiles(home: Home, files: HomeFile[], suffix: string
   }
 }
 
-function stateFiles({ config, upstreams, team, trust, pins, blocks }: Home): string[] {
-  return [config, upstreams, team, trust, pins, blocks].map((file) => basename(file))
+function stateFiles(home: Home): string[] {
+  const { config, upstreams, team, trust, pins, blocks, registry, tokens, approvals } = home
+  const files = [config, upstreams, team, trust, pins, blocks, registry, tokens, approvals]
+  return files.map((file) => basename(file))
 }
 
 async function readIfThere(file: string): Promise<Buffer | undefined> {

@@ -1,10 +1,11 @@
 import { once } from 'node:events'
-import type { Launch, StartDaemon } from '../../protocol/control.ts'
+import type { Launch } from '../../protocol/control.ts'
 import { toFailure, WoolError } from '../../protocol/error.ts'
 import { parseSetting, SETTING_NAMES, type SettingTexts } from '../../protocol/settings.ts'
 import type { Context, Run } from '../command.ts'
 import { findDaemon } from '../control/find-daemon.ts'
 import { isHomeInUse, readPresence } from '../control/presence.ts'
+import { serveHere } from '../control/serve-here.ts'
 import { DETACHED, forkDaemon, type Greeting } from '../control/spawn.ts'
 import { statusReport } from '../report/status.ts'
 import { type LaunchFlags, settingsIn } from '../settings/launch-flags.ts'
@@ -29,7 +30,7 @@ export const run: Run<LaunchFlags & { foreground?: boolean }> = async (context, 
     text: `Would start the daemon on port ${port} of ${host}, mirroring ${upstream}`,
     async apply() {
       if (options.foreground) {
-        return serve(await context.loadDaemon(), launch, (url) =>
+        return serveHere(await context.loadDaemon(), launch, (url) =>
           context.print({
             data: { running: true, pid: process.pid, url },
             text: `wool is serving at ${url}`,
@@ -54,33 +55,11 @@ async function serveDetached(context: Context): Promise<never> {
     const [startDaemon, [launch]] = await Promise.all([context.loadDaemon(), message])
     // Its standard output is the crash log, which is never rotated.
     launch.settings.log = 'file'
-    return await serve(startDaemon, launch, () => greet({ ready: true }))
+    return await serveHere(startDaemon, launch, () => greet({ ready: true }))
   } catch (error) {
     await greet({ failure: toFailure(error) })
     process.exit(1)
   }
-}
-
-async function serve(
-  startDaemon: StartDaemon,
-  launch: Launch,
-  onReady: (url: string) => void,
-): Promise<never> {
-  const starting = startDaemon(launch)
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
-    process.on(signal, () =>
-      starting.then(
-        (daemon) => daemon.stop(),
-        () => {},
-      ),
-    )
-  }
-  const daemon = await starting
-  // The log says that it is serving, and its reader expects nothing else.
-  if (launch.settings.log !== 'stdout') onReady(daemon.url)
-  await daemon.stopped
-  // Everything is on disk. Whatever still waits on a peer or an upstream can be dropped.
-  process.exit(0)
 }
 
 /** Starting twice is harmless, unless it would quietly ignore a flag. */

@@ -1,6 +1,8 @@
 import type { CommandSpec, Flag } from '../command.ts'
+import { DAEMON_COMMANDS } from './daemon-commands.ts'
 import { PROGRAM_COMMANDS } from './program-commands.ts'
-import { PROJECT_COMMANDS } from './project-commands.ts'
+import { ALLOW_HTTP, PROJECT_COMMANDS } from './project-commands.ts'
+import { REGISTRY_COMMANDS } from './registry-commands.ts'
 
 export const COMMON_FLAGS: Flag[] = [
   { flag: '--json', help: 'print the result as JSON' },
@@ -10,38 +12,13 @@ export const COMMON_FLAGS: Flag[] = [
 
 export const GROUPS: Record<string, string> = {
   daemon: 'run the background daemon',
+  registry: "run a team's registry, or use one",
   team: 'share packages with other machines',
   namespace: 'create namespaces, and manage their keys',
   transfer: 'hand a package to a new owner',
   mirror: 'choose what to hold for offline use',
   config: 'read and change settings',
 }
-
-const LAUNCH_FLAGS: Flag[] = [
-  { flag: '--upstream <url>', help: "the npm registry to mirror (default: npm's configured one)" },
-  { flag: '--port <port>', help: 'the HTTP port (default: 9665)' },
-  { flag: '--host <address>', help: 'the address to serve HTTP on (default: 127.0.0.1)' },
-  {
-    flag: '--peer <host:port>',
-    help: 'a peer that mDNS cannot find; may be repeated',
-    repeats: true,
-  },
-  {
-    flag: '--peer-port <port>',
-    help: 'the port for peers (default: that of the last run, or any)',
-  },
-  { flag: '--max-size <size>', help: 'the cap on stored packages (default: 20GiB)' },
-  {
-    flag: '--max-upload <size>',
-    help: 'the cap on bytes sent to peers each second (default: off)',
-  },
-  {
-    flag: '--bootstrap <host:port>',
-    help: 'be the bootstrap node of a private DHT, at the address by which others reach it',
-  },
-  { flag: '--team-file <file>', help: 'join the team whose code is in this file' },
-  { flag: '--log <where>', help: '"stdout" also prints the JSON log, when in the foreground' },
-]
 
 const KEEP_FLAGS: Flag[] = [
   {
@@ -60,43 +37,8 @@ const AS_FLAG: Flag = { flag: '--as <namespace>', help: 'which of your namespace
 export const COMMANDS: CommandSpec<never>[] = [
   ...PROJECT_COMMANDS,
   ...PROGRAM_COMMANDS,
-  {
-    usage: 'daemon start',
-    summary: 'start the daemon, and return once it is serving',
-    flags: [...LAUNCH_FLAGS, { flag: '--foreground', help: 'do not detach' }],
-    load: () => import('./daemon-start.ts'),
-  },
-  { usage: 'daemon stop', summary: 'stop the daemon', load: () => import('./daemon-stop.ts') },
-  {
-    usage: 'daemon restart',
-    summary: 'stop the daemon, and start it with the same flags',
-    flags: LAUNCH_FLAGS,
-    load: () => import('./daemon-restart.ts'),
-  },
-  {
-    usage: 'daemon status',
-    summary: 'say whether the daemon is running, and where',
-    load: () => import('./daemon-status.ts'),
-  },
-  {
-    usage: 'daemon logs',
-    summary: "print the end of the daemon's log",
-    flags: [
-      { flag: '-n, --lines <count>', help: 'how many lines (default: 50)' },
-      { flag: '-f, --follow', help: 'keep printing new lines' },
-    ],
-    load: () => import('./daemon-logs.ts'),
-  },
-  {
-    usage: 'daemon install',
-    summary: 'have systemd or launchd keep the daemon running',
-    load: () => import('./daemon-install.ts'),
-  },
-  {
-    usage: 'daemon uninstall',
-    summary: 'stop that service, and remove it',
-    load: () => import('./daemon-uninstall.ts'),
-  },
+  ...DAEMON_COMMANDS,
+  ...REGISTRY_COMMANDS,
   {
     usage: 'setup',
     summary: 'point npm, pnpm, yarn and bun at the daemon',
@@ -217,6 +159,8 @@ export const COMMANDS: CommandSpec<never>[] = [
         flag: '--bump <level>',
         help: 'raise what has changed by major, minor or patch, if that is enough',
       },
+      { flag: '--registry <url>', help: "upload to a team's registry, and not straight to peers" },
+      ALLOW_HTTP,
       { flag: '--tag <tag>', help: 'publish under this tag, and leave "latest" as it is' },
       { flag: '--commit', help: 'record the git commit, which needs a clean tree' },
       { flag: '--ignore-scripts', help: 'do not run prepublishOnly, prepack or postpack' },

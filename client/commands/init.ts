@@ -7,17 +7,31 @@ import { constraintAround } from '../../protocol/project/constraint.ts'
 import { MANIFEST_FILE } from '../../protocol/project/manifest.ts'
 import { PEERS } from '../../protocol/project/registries.ts'
 import { type FileEdit, saveFiles } from '../change/save-files.ts'
-import type { Context, Run } from '../command.ts'
+import type { Context, Plan, Run } from '../command.ts'
 import { askLine } from '../prompts.ts'
 import { machineTrust } from '../resolve/namespace-pins.ts'
 import { NODE } from '../resolve/node-version.ts'
 import { isListedBy, manifestFolders } from '../workspaces/load-project.ts'
-import { readProjectFile } from '../workspaces/project-file.ts'
+import { type ProjectFile, readProjectFile } from '../workspaces/project-file.ts'
 
 const ENTRIES = ['index.ts', 'src/index.ts', 'index.mjs', 'index.js'] as const
 const GENERATED = ['wool-stuff', 'node_modules']
 
-export const run: Run<object> = async (context, { args: [typed] }) => {
+/** Each rule is written out, so that its keeper sees what there is to set. */
+const REGISTRY = {
+  private: true,
+  tasks: { start: 'wool registry start' },
+  registryRules: {
+    rejectConflicts: true,
+    rejectRegistries: [],
+    requireApproval: false,
+    requireSignedCommits: false,
+    blockList: [],
+    minimumReleaseAge: '0d',
+  },
+}
+
+export const run: Run<{ registry?: boolean }> = async (context, { args: [typed], options }) => {
   const folder = process.cwd()
   const source = readProjectFile(join(folder, MANIFEST_FILE))
   if (source.bytes) {
@@ -29,6 +43,7 @@ export const run: Run<object> = async (context, { args: [typed] }) => {
     })
   }
   const name = await chooseName(context, folder, typed)
+  if (options.registry) return planRegistry(name, source)
   const entry = ENTRIES.find((path) => existsSync(join(folder, path)))
   const outers = manifestFolders(dirname(folder))
   const isMember = outers.some((outer) => isListedBy(outer, folder))
@@ -65,6 +80,22 @@ export const run: Run<object> = async (context, { args: [typed] }) => {
     async apply() {
       await saveFiles(edits)
       return { data, text: `Started ${name}, and wrote ${files}.${hint}` }
+    },
+  }
+}
+
+function planRegistry(name: string, source: ProjectFile): Plan {
+  const data = { name, files: [source.file] }
+  const text = `${JSON.stringify({ name, version: '1.0.0', ...REGISTRY }, null, 2)}\n`
+  return {
+    data,
+    text: `Would start the registry ${name}, and write ${MANIFEST_FILE}.`,
+    async apply() {
+      await saveFiles([{ source, text }])
+      return {
+        data,
+        text: `Wrote ${MANIFEST_FILE} for the registry ${name}. Set its "registryRules" there, and run:\n\n    wool run start`,
+      }
     },
   }
 }

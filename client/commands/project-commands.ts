@@ -9,7 +9,7 @@ const FRESH: Flag = {
   flag: '--fresh',
   help: 'ignore the store and the lock, and ask the registries in order',
 }
-const ALLOW_HTTP: Flag = {
+export const ALLOW_HTTP: Flag = {
   flag: '--allow-http',
   help: 'use a plain http registry on another machine',
 }
@@ -31,6 +31,7 @@ export const PROJECT_COMMANDS: CommandSpec<never>[] = [
   {
     usage: 'init [name]',
     summary: 'start a wool.json project in this folder',
+    flags: [{ flag: '--registry', help: "make it a team's registry, with rules and a start task" }],
     load: () => import('./init.ts'),
   },
   {

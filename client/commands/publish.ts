@@ -5,7 +5,6 @@ import { joinNpmName } from '../../protocol/names.ts'
 import { identityOf } from '../../protocol/package-json.ts'
 import { integrityOf } from '../../protocol/packument/digest.ts'
 import { isObject } from '../../protocol/packument/document.ts'
-import { describeReach } from '../../protocol/reach.ts'
 import {
   packageAuthorship,
   requirePublishable,
@@ -17,6 +16,7 @@ import type { Context, Plan, Run } from '../command.ts'
 import { needDaemon } from '../control/connect.ts'
 import { openKeys, speakerFor } from '../keys/speaker.ts'
 import { planPublish } from '../pack/plan-publish.ts'
+import { type DestinationFlags, openDestination, TO_PEERS } from '../project/destination.ts'
 import { cleanCommitOf } from '../project/git-commit.ts'
 import { publishDraft, trustedIds } from '../project/publish-draft.ts'
 import { readPackageJson } from '../project/read-package-json.ts'
@@ -29,7 +29,7 @@ import { type Proposed, versionsOf } from '../versioning/proposal.ts'
 import { surveyPackage } from '../versioning/versioned-package.ts'
 import { isWoolProject, locateProject } from '../workspaces/load-project.ts'
 
-interface Options {
+interface Options extends DestinationFlags {
   tag?: string
   ignoreScripts?: boolean
   commit?: boolean
@@ -59,6 +59,8 @@ async function planPackage(
   const configured = isObject(source.publishConfig) ? source.publishConfig.tag : undefined
   const tag = parseTag(options.tag ?? configured ?? 'latest')
 
+  const destination = await openDestination(context, options)
+  await destination.prepare(name.slice(1), identity.version)
   const { namespace, history, known, keys, chain } = await speakerFor(
     context,
     identity.namespace,
@@ -76,12 +78,19 @@ async function planPackage(
   const versionIn = ([only]: Proposed[]): string => only?.to ?? identity.version
   requirePublishable(history, target, versionIn(proposal))
   const circumstances = { tag, commit, idOf: trustedIds(known) }
-  draftRelease(first, circumstances)
+  await destination.check({
+    name: name.slice(1),
+    draft: draftRelease(first, circumstances),
+    files: first.files,
+    commitKeys: chain.commitKeys,
+  })
+  const where = destination === TO_PEERS ? '' : ` to ${destination.name}`
 
   const dataOf = (agreed: Proposed[], { json, tarball, files }: PackedPackage): object => ({
     name,
     version: versionIn(agreed),
     tag,
+    registry: destination.name,
     // Unknown until it has been packed with its new version.
     integrity: json.version === versionIn(agreed) ? integrityOf(tarball.sha512) : null,
     size: tarball.size,
@@ -90,7 +99,7 @@ async function planPackage(
     versions: rowsOf(agreed),
   })
   const summaryOf = (version: string, { tarball, files }: PackedPackage): string =>
-    `${name}@${version} (${counted(files.length, 'file')}, ${formatBytes(tarball.size)})${verdict ? ` from ${describeCommit(verdict)}` : ''}`
+    `${name}@${version}${where} (${counted(files.length, 'file')}, ${formatBytes(tarball.size)})${verdict ? ` from ${describeCommit(verdict)}` : ''}`
   const would = `Would publish ${summaryOf(versionIn(proposal), first)}:\n\n${indented(first.files.join('\n'))}`
 
   return {
@@ -110,10 +119,10 @@ async function planPackage(
       const { daemon } = await needDaemon(context)
       const by = packageAuthorship(history, target, keys.signer, Date.now())
       const draft = { ...draftRelease(packed, circumstances), ...by }
-      const reach = await publishDraft(daemon, draft, packed.file, signing)
+      const reach = await publishDraft(daemon, draft, packed.file, signing, destination)
       return {
         data: { ...dataOf(agreed, packed), ...reach },
-        text: `Published ${summaryOf(version, packed)}.\n${describeReach(reach, identity.namespace)}`,
+        text: `${reach.waiting ? 'Sent' : 'Published'} ${summaryOf(version, packed)}.\n${destination.describeReach(reach, identity.namespace)}`,
       }
     },
   }

@@ -15,7 +15,7 @@ import { messageOf, WoolError } from '../../protocol/error.ts'
 export class DaemonClient {
   constructor(
     readonly url: string,
-    private readonly token: string,
+    readonly token: string,
   ) {}
 
   async call<O extends Operation>(

@@ -5,6 +5,8 @@ import type { DaemonClient } from './daemon-client.ts'
 import { spawnDaemon } from './spawn.ts'
 import { stopDaemon } from './stop.ts'
 
+const PRIVATE = { host: '127.0.0.1', publicUrl: null, tlsCert: null, tlsKey: null }
+
 /** Runs a daemon that looks for no peers, for just as long as `work` takes. */
 export async function withUnpluggedDaemon<T>(
   context: Context,
@@ -16,6 +18,7 @@ export async function withUnpluggedDaemon<T>(
     teamCode: undefined,
     settings: {
       ...launch.settings,
+      ...PRIVATE,
       port,
       lan: false,
       dht: 'off',

@@ -1,16 +1,15 @@
-import { WoolError } from '../../protocol/error.ts'
+import type { Reach } from '../../protocol/control.ts'
 import { formatBytes } from '../../protocol/limits.ts'
 import { splitWoolName } from '../../protocol/names.ts'
 import { integrityOf } from '../../protocol/packument/digest.ts'
 import { PEERS, registriesFor } from '../../protocol/project/registries.ts'
-import { describeReach } from '../../protocol/reach.ts'
 import { packageAuthorship } from '../../protocol/records/authoring.ts'
 import { saveFiles } from '../change/save-files.ts'
 import type { Context, Plan } from '../command.ts'
 import { needDaemon } from '../control/connect.ts'
-import { findDaemon } from '../control/find-daemon.ts'
 import type { SigningKeys } from '../keys/key-file.ts'
 import { openKeys, type Speaker, speakerFor } from '../keys/speaker.ts'
+import { type Destination, type DestinationFlags, openDestination } from '../project/destination.ts'
 import { cleanCommitOf } from '../project/git-commit.ts'
 import { publishDraft } from '../project/publish-draft.ts'
 import { confirmOrdinary } from '../prompts.ts'
@@ -30,23 +29,31 @@ import { requireAllowed } from './require-allowed.ts'
 export async function planPublish(
   context: Context,
   located: Located,
-  options: { tag: string } & VersionFlags,
+  options: { tag: string } & VersionFlags & DestinationFlags,
 ): Promise<Plan> {
   const { project } = located
   const { lock } = readLock(project)
   const packages = packagesAt(located)
   const commit = options.commit ? await cleanCommitOf(located.here.folder) : null
   const speakers = new Map<Workspace, Speaker>()
+  const opened = new Map<string, Destination>()
+  const destinations = new Map<Workspace, Destination>()
   for (const workspace of packages) {
-    const { namespace: scope, name: base } = splitWoolName(identityOf(workspace).name)
-    requireAllowed(project, workspace, lock)
-    await requirePeersListed(context, workspace, scope)
+    const { name, version } = identityOf(workspace)
+    const { namespace: scope, name: base } = splitWoolName(name)
+    const registry = options.registry ?? listedFor(workspace, scope)
+    const destination =
+      opened.get(registry) ?? (await openDestination(context, { ...options, registry }))
+    opened.set(registry, destination)
+    destinations.set(workspace, destination)
+    requireAllowed(project, workspace, lock, destination)
+    await destination.prepare(name, version)
     speakers.set(workspace, await speakerFor(context, scope, base))
   }
   const versioned = await surveyProject(context, project, packages)
   const proposal = firstProposal(versioned, options)
   const prepare = (): Promise<Batch> =>
-    prepareBatch(context, { project, lock, speakers, tag: options.tag, commit })
+    prepareBatch(context, { project, lock, speakers, destinations, tag: options.tag, commit })
   const first = await prepare()
 
   return {
@@ -54,8 +61,8 @@ export async function planPublish(
     text: [
       ...(proposal.some(isRaised) ? [`${describeRaised(proposal)}\n`] : []),
       ...first.pending.map(
-        ({ packed }) =>
-          `Would publish ${summaryOf(packed)}:\n\n${indented(packed.files.join('\n'))}\n`,
+        ({ packed, destination }) =>
+          `Would publish ${summaryOf(packed, destination)}:\n\n${indented(packed.files.join('\n'))}\n`,
       ),
       ...leftIn(first),
       ...first.warnings,
@@ -75,8 +82,9 @@ export async function planPublish(
       // Before any release, so that after a failure the versions are found raised, and are kept.
       await saveFiles(versioned.edits(versionsOf(agreed)))
       const { daemon } = await needDaemon(context)
-      let [reach, scope] = [{ told: 0, holders: 0 }, '']
-      for (const { packed, draft, speaker } of pending) {
+      let reach: Reach = { told: 0, holders: 0 }
+      let outlook = ''
+      for (const { packed, draft, speaker, destination } of pending) {
         const {
           history,
           namespace,
@@ -94,34 +102,38 @@ export async function planPublish(
           { ...draft, ...by },
           packed.file,
           unlocked.get(signer.device) as SigningKeys,
+          destination,
         )
-        scope = parts.namespace
-        if (!context.json) context.print({ data: null, text: `Published ${summaryOf(packed)}.` })
+        outlook = destination.describeReach(reach, parts.namespace)
+        const text = `${reach.waiting ? 'Sent' : 'Published'} ${summaryOf(packed, destination)}.`
+        if (!context.json) context.print({ data: null, text })
       }
       return {
         data: { ...dataOf(batch, agreed), ...reach },
-        text: [...leftIn(batch), describeReach(reach, scope)].join('\n'),
+        text: [...leftIn(batch), outlook].join('\n'),
       }
     },
   }
 }
 
 function dataOf({ pending, skipped, warnings }: Batch, proposal: Proposed[]): object {
-  const published = pending.map(({ packed: { name, version, tarball, files }, draft }) => ({
-    name,
-    version,
-    tag: draft.tag,
-    registry: PEERS,
-    integrity: integrityOf(tarball.sha512),
-    size: tarball.size,
-    files,
-  }))
+  const published = pending.map(
+    ({ packed: { name, version, tarball, files }, draft, destination }) => ({
+      name,
+      version,
+      tag: draft.tag,
+      registry: destination.name,
+      integrity: integrityOf(tarball.sha512),
+      size: tarball.size,
+      files,
+    }),
+  )
   const isAlone = pending.length + skipped.length === 1
   return { ...(isAlone && published[0]), published, skipped, warnings, versions: rowsOf(proposal) }
 }
 
-function summaryOf({ name, version, files, tarball }: Packed): string {
-  return `${name} ${version} to ${PEERS} (${counted(files.length, 'file')}, ${formatBytes(tarball.size)})`
+function summaryOf({ name, version, files, tarball }: Packed, destination: Destination): string {
+  return `${name} ${version} to ${destination.name} (${counted(files.length, 'file')}, ${formatBytes(tarball.size)})`
 }
 
 function leftIn({ skipped }: Batch): string[] {
@@ -130,21 +142,8 @@ function leftIn({ skipped }: Batch): string[] {
   )
 }
 
-async function requirePeersListed(
-  { home }: Context,
-  workspace: Workspace,
-  scope: string,
-): Promise<void> {
+/** Peers, unless its wool.json lists only registries for its namespace. Then it is the first of those. */
+function listedFor(workspace: Workspace, scope: string): string {
   const places = registriesFor(scope, registriesOf(workspace))
-  if (
-    places.length === 0 ||
-    places.includes(PEERS) ||
-    places.includes((await findDaemon(home))?.status.url ?? '')
-  )
-    return
-  throw new WoolError('NOT_PUBLISHABLE', {
-    subject: workspace.manifest.name,
-    problem: `wool publishes to peers, and ${workspace.source.file} has only ${places.join(' and ')} for ${scope}.`,
-    next: 'If peers may have it, add "peers" to its "registries".',
-  })
+  return places.includes(PEERS) ? PEERS : (places[0] ?? PEERS)
 }

@@ -10,13 +10,14 @@ import {
 import { notTrusted } from '../../protocol/trust-errors.ts'
 import type { Context } from '../command.ts'
 import type { Speaker } from '../keys/speaker.ts'
+import type { Destination } from '../project/destination.ts'
 import { trustedIds } from '../project/publish-draft.ts'
 import { dependenciesOf, lineOf, type Project, type Workspace } from '../workspaces/workspace.ts'
 import { checkNeeds } from './check-needs.ts'
 import { identityOf, type Packed, packWorkspace } from './pack-workspace.ts'
 
 export interface Batch {
-  pending: { packed: Packed; draft: Draft; speaker: Speaker }[]
+  pending: { packed: Packed; draft: Draft; speaker: Speaker; destination: Destination }[]
   skipped: { name: string; version: string }[]
   warnings: string[]
 }
@@ -26,12 +27,13 @@ interface Order extends Pick<Circumstances, 'tag' | 'commit'> {
   lock: Lock
   /** Each package after those that it depends on. */
   speakers: Map<Workspace, Speaker>
+  destinations: Map<Workspace, Destination>
 }
 
 /** Packs and checks each package whose version, as it is set in memory, is new. */
 export async function prepareBatch(
   context: Context,
-  { project, lock, speakers, tag, commit }: Order,
+  { project, lock, speakers, destinations, tag, commit }: Order,
 ): Promise<Batch> {
   const batch: Batch = { pending: [], skipped: [], warnings: [] }
   const together = [...speakers.keys()]
@@ -57,11 +59,15 @@ export async function prepareBatch(
       ...workspace.manifest.permissions,
     }
     const packed = await packWorkspace(context, project, workspace)
-    batch.pending.push({
-      packed,
-      speaker,
-      draft: draftRelease(packed, { tag, commit, idOf, permissions }),
+    const draft = draftRelease(packed, { tag, commit, idOf, permissions })
+    const destination = destinations.get(workspace) as Destination
+    await destination.check({
+      name,
+      draft,
+      files: packed.files,
+      commitKeys: speaker.chain.commitKeys,
     })
+    batch.pending.push({ packed, speaker, draft, destination })
   }
   if (batch.pending.length === 0) throw nothingNew(together)
   return batch

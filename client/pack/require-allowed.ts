@@ -2,6 +2,7 @@ import { WoolError } from '../../protocol/error.ts'
 import { isWoolName } from '../../protocol/names.ts'
 import type { Lock } from '../../protocol/project/lock.ts'
 import { NPM, USUAL_RULES } from '../../protocol/project/registries.ts'
+import type { Destination } from '../project/destination.ts'
 import {
   dependenciesOf,
   lineOf,
@@ -11,8 +12,13 @@ import {
 } from '../workspaces/workspace.ts'
 
 /** Refuses a package that others could not install. Peers have no keeper, so the project's `registryRules` stand in. */
-export function requireAllowed(project: Project, workspace: Workspace, lock: Lock): void {
-  const { rejectConflicts, rejectRegistries } = {
+export function requireAllowed(
+  project: Project,
+  workspace: Workspace,
+  lock: Lock,
+  destination: Destination,
+): void {
+  const { rejectConflicts, rejectRegistries } = destination.rules ?? {
     ...USUAL_RULES,
     ...settingOf(workspace, 'registryRules'),
   }
@@ -20,7 +26,7 @@ export function requireAllowed(project: Project, workspace: Workspace, lock: Loc
     const subject = workspace.manifest.name
     throw new WoolError('NOT_PUBLISHABLE', {
       subject,
-      problem: `${subject} cannot be published: ${cause}.`,
+      problem: `${subject} cannot be published${destination.rules ? ` to ${destination.name}` : ''}: ${cause}.`,
       next,
     })
   }
@@ -31,14 +37,16 @@ export function requireAllowed(project: Project, workspace: Workspace, lock: Loc
   for (const [name, { constraints }] of [...direct, ...indirect]) {
     if (rejectConflicts && Math.max(constraints.length, lock.get(name)?.length ?? 0) > 1)
       refuse(
-        `it has a conflict, with more than one version of ${name}`,
+        `it has a conflict, with more than one version of ${name}, which the rule "rejectConflicts" forbids`,
         `\`wool why ${name}\` shows what needs each. Update or remove one of those.`,
       )
     const registry = isWoolName(name) ? lock.get(name)?.[0]?.registry : NPM
     if (direct.has(name) && registry && rejectRegistries.includes(registry))
       refuse(
         `it depends on ${name} from ${registry}, which the rule "rejectRegistries" forbids`,
-        'Remove that dependency, or change the rule in wool.json: "registryRules": {"rejectRegistries": []}.',
+        destination.rules
+          ? 'Do without that dependency.'
+          : 'Remove that dependency, or change the rule in wool.json: "registryRules": {"rejectRegistries": []}.',
       )
     if (project.byName.get(name)?.manifest.private)
       refuse(

@@ -5,6 +5,7 @@ import type { Draft } from '../../protocol/records/draft-release.ts'
 import { signRecord } from '../../protocol/records/signatures.ts'
 import type { DaemonClient } from '../control/daemon-client.ts'
 import type { SigningKeys } from '../keys/key-file.ts'
+import { TO_PEERS } from './destination.ts'
 
 /** Puts the tarball in its drive, and then signs the release that names its place there. */
 export async function publishDraft(
@@ -12,10 +13,11 @@ export async function publishDraft(
   draft: Draft & PackageAuthorship,
   tarball: string,
   keys: SigningKeys,
+  destination = TO_PEERS,
 ): Promise<Reach> {
   const target = { namespace: draft.namespace, package: draft.package, version: draft.version }
   const drive = await daemon.upload('release.stage', target, createReadStream(tarball))
-  return daemon.call('release.publish', { release: signRecord({ ...draft, drive }, keys) })
+  return destination.send(daemon, signRecord({ ...draft, drive }, keys), tarball)
 }
 
 /** Looks up the id of a scope that is a trusted namespace. */

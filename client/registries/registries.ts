@@ -1,5 +1,5 @@
 import type { ErrorBody } from '../../protocol/control.ts'
-import { codeOf, WoolError } from '../../protocol/error.ts'
+import { WoolError } from '../../protocol/error.ts'
 import { LIMITS } from '../../protocol/limits.ts'
 import { type Listing, listingOf } from '../../protocol/project/listing.ts'
 import {
@@ -12,6 +12,7 @@ import type { Published } from '../../protocol/project/published.ts'
 import { PEERS } from '../../protocol/project/registries.ts'
 import type { Context } from '../command.ts'
 import { needDaemon } from '../control/connect.ts'
+import type { DaemonClient } from '../control/daemon-client.ts'
 import { DaemonGetter } from './daemon-get.ts'
 import type { RemoteGetter } from './remote-get.ts'
 import { bodyOf, type Received, type Reply, receive } from './reply.ts'
@@ -28,7 +29,10 @@ export class Registries {
   private remote: Promise<RemoteGetter> | undefined
   private readonly sites: Sites
   private readonly listings = new Map<string, Promise<Listing | undefined>>()
-  private daemon: Promise<string> | undefined
+  private daemon: Promise<DaemonClient> | undefined
+  private logins: Map<string, string> | undefined
+  /** From npm's settings. */
+  private readonly tokens = new Map<string, Promise<string | undefined>>()
 
   constructor(
     private readonly context: Context,
@@ -90,13 +94,13 @@ export class Registries {
 
   /** One of npm's routes on the daemon. */
   async fromDaemon(path: string, headers: Record<string, string>): Promise<Reply> {
-    return this.local.get(`${await this.daemonUrl()}/${path}`, headers)
+    const { url, token } = await this.ownDaemon()
+    return this.local.get(`${url}/${path}`, { ...headers, authorization: `Bearer ${token}` })
   }
 
   /** The daemon's URL. It is started if need be. */
-  daemonUrl(): Promise<string> {
-    this.daemon ??= needDaemon(this.context).then(({ status }) => status.url)
-    return this.daemon
+  async daemonUrl(): Promise<string> {
+    return (await this.ownDaemon()).url
   }
 
   /** Gives up on all that is under way. */
@@ -119,22 +123,56 @@ export class Registries {
     path: string,
     forDaemon: Record<string, string>,
   ): Promise<Reply | undefined> {
-    const isOwn = site === PEERS
-    const url = new URL((isOwn ? await this.daemonUrl() : site) + REGISTRY_PATH + path)
-    if (isOwn)
-      for (const [key, value] of Object.entries(forDaemon)) url.searchParams.set(key, value)
-    const encoding = path.endsWith('.json') ? 'gzip' : 'identity'
-    const getter = isOwn ? this.local : await this.remoteGetter()
-    const reply = await getter.get(url.href, { 'accept-encoding': encoding, 'user-agent': 'wool' })
-    const { statusCode } = reply
-    if (statusCode === 200) return reply
+    const headers = {
+      'accept-encoding': path.endsWith('.json') ? 'gzip' : 'identity',
+      'user-agent': 'wool',
+    }
+    if (site !== PEERS) return this.getRemote(site, path, headers)
+    const url = new URL(REGISTRY_PATH + path, 'http://daemon')
+    for (const [key, value] of Object.entries(forDaemon)) url.searchParams.set(key, value)
+    const reply = await this.fromDaemon(url.pathname.slice(1) + url.search, headers)
+    if (reply.statusCode === 200) return reply
     const failure = await bodyOf(reply, LIMITS.requestBodyBytes)
       .then((body) => (JSON.parse(body.toString()) as ErrorBody).failure)
       .catch(() => undefined)
-    if (statusCode === 404 || statusCode === 410) return undefined
-    if (isOwn && failure) throw WoolError.from(failure)
-    // Another daemon does not serve a namespace that it has only heard of.
-    if (['NAMESPACE_NOT_TRUSTED', 'NAME_CLASH'].includes(codeOf(failure) ?? '')) return undefined
-    throw new Error(`it answered with status ${statusCode}`)
+    if (reply.statusCode === 404) return undefined
+    throw failure ? WoolError.from(failure) : unanswered(reply)
   }
+
+  /** With wool's token for the site or, once the site has asked for one, with npm's. */
+  private async getRemote(
+    site: string,
+    path: string,
+    headers: Record<string, string>,
+  ): Promise<Reply | undefined> {
+    const [getter, { npmsToken, readLogins }, { refusalIn }] = await Promise.all([
+      this.remoteGetter(),
+      import('./logins.ts'),
+      import('./refusal.ts'),
+    ])
+    this.logins ??= readLogins(this.context.home)
+    const token = this.logins.get(site) ?? (await this.tokens.get(site))
+    const authorized = token ? { ...headers, authorization: `Bearer ${token}` } : headers
+    const reply = await getter.get(site + REGISTRY_PATH + path, authorized)
+    if (reply.statusCode === 200) return reply
+    const refusal = await refusalIn(reply, site)
+    if (reply.statusCode === 401 && !token) {
+      if (!this.tokens.has(site)) this.tokens.set(site, npmsToken(site))
+      if (await this.tokens.get(site)) return this.getRemote(site, path, headers)
+    }
+    // Another daemon does not serve a namespace that it has only heard of.
+    const isUnserved = ['NAMESPACE_NOT_TRUSTED', 'NAME_CLASH'].includes(refusal?.code ?? '')
+    if (reply.statusCode === 404 || reply.statusCode === 410 || isUnserved) return undefined
+    const isFinal = refusal?.code === 'UNAUTHORIZED' || refusal?.code === 'RULE_BROKEN'
+    throw isFinal ? refusal : unanswered(reply)
+  }
+
+  private ownDaemon(): Promise<DaemonClient> {
+    this.daemon ??= needDaemon(this.context).then(({ daemon }) => daemon)
+    return this.daemon
+  }
+}
+
+function unanswered({ statusCode }: Reply): Error {
+  return new Error(`it answered with status ${statusCode}`)
 }

@@ -1,3 +1,4 @@
+import type { Readable } from 'node:stream'
 import { Agent, type Dispatcher, EnvHttpProxyAgent, request } from 'undici'
 import { WoolError } from '../../protocol/error.ts'
 import { LIMITS } from '../../protocol/limits.ts'
@@ -6,6 +7,7 @@ import type { Reply } from './reply.ts'
 
 const POOL = { connections: 16, connect: { timeout: 5000 } }
 const PATIENCE = { headersTimeout: 15_000, bodyTimeout: 30_000 }
+const UPLOAD_MS = 300_000
 const REDIRECTS = [301, 302, 303, 307, 308]
 
 /** Requests to registries: through the usual proxy variables, and never in the clear unless allowed. */
@@ -13,15 +15,21 @@ export class RemoteGetter {
   private readonly direct = new Agent(POOL)
   private outward: Dispatcher | undefined
 
-  constructor(private readonly allowHttp: boolean) {}
+  /** `own` is the origin of this machine's daemon, which need not be on loopback. */
+  constructor(
+    private readonly allowHttp: boolean,
+    private readonly own?: string,
+  ) {}
 
   async get(address: string, headers: Record<string, string>): Promise<Reply> {
+    const { authorization: _, ...anonymous } = headers
+    const { origin } = new URL(address)
     let url = new URL(address)
     for (let redirects = 0; ; redirects++) {
-      this.requireSafe(url)
       const reply = await request(url, {
-        dispatcher: isLoopback(url.hostname) ? this.direct : this.proxied(),
-        headers,
+        dispatcher: this.dispatcherFor(url),
+        // A token is for its registry alone.
+        headers: url.origin === origin ? headers : anonymous,
         ...PATIENCE,
       })
       const { location } = reply.headers
@@ -37,11 +45,24 @@ export class RemoteGetter {
     }
   }
 
-  private requireSafe({ protocol, hostname, origin }: URL): void {
-    if (protocol === 'https:' || isLoopback(hostname) || this.allowHttp) return
+  /** Follows no redirect. The answer may be long in coming, as a tarball is checked and synced first. */
+  post(address: string, headers: Record<string, string>, body: string | Readable): Promise<Reply> {
+    const url = new URL(address)
+    const options = {
+      dispatcher: this.dispatcherFor(url),
+      headers,
+      body,
+      headersTimeout: UPLOAD_MS,
+    }
+    return request(url, { method: 'POST', ...options })
+  }
+
+  private dispatcherFor({ protocol, hostname, origin }: URL): Dispatcher {
+    if (isLoopback(hostname) || origin === this.own) return this.direct
+    if (protocol === 'https:' || this.allowHttp) return this.proxied()
     throw new WoolError('INSECURE_REGISTRY', {
       subject: origin,
-      problem: `${origin} is plain http, so anyone on the way could read what you fetch, or hide a newer release.`,
+      problem: `${origin} is plain http, so anyone on the way could read what you fetch and any token that you send, or hide a newer release.`,
       next: 'Use https. To go on regardless, add --allow-http or set WOOL_ALLOW_HTTP=1.',
     })
   }

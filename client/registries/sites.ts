@@ -3,7 +3,14 @@ import { type ErrorCode, messageOf, WoolError } from '../../protocol/error.ts'
 import { PEERS } from '../../protocol/project/registries.ts'
 
 /** No other site would do better. */
-const FINAL: ErrorCode[] = ['INSECURE_REGISTRY', 'DISK_FULL', 'CANNOT_OPEN_STORE', 'BAD_RELEASE']
+const FINAL: ErrorCode[] = [
+  'INSECURE_REGISTRY',
+  'DISK_FULL',
+  'CANNOT_OPEN_STORE',
+  'BAD_RELEASE',
+  'UNAUTHORIZED',
+  'RULE_BROKEN',
+]
 const RETRY_MS = [100, 400]
 /** A site that fails later than this has had its time, and is not tried again. */
 const PROMPT_MS = 2000

@@ -9,6 +9,9 @@ export function statusReport(status: Status, heading: string): Report {
   const team = status.inTeam ? counted(teammates, 'teammate') : 'not in a team'
   const facts = table([
     ['  registry', status.url],
+    ...(status.registry
+      ? [['  serving', `${status.registry.name} at ${status.registry.url}`]]
+      : []),
     ...status.upstreams.map(({ url, scopes, share }, i) => [
       i === 0 ? '  upstream' : `  ${scopes.map((scope) => `@${scope}`).join(' ')}`,
       `${url} (${SHARED[share]})`,

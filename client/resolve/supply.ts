@@ -8,6 +8,10 @@ export interface NetworkFlags {
   allowHttp?: boolean
 }
 
+export function allowsHttp({ allowHttp }: NetworkFlags): boolean {
+  return allowHttp || /^(?:1|true|on)$/.test(process.env.WOOL_ALLOW_HTTP ?? '')
+}
+
 /** Where one command gets packages from. The code for registries is loaded only if the store falls short. */
 export class Supply {
   readonly store: PackageStore
@@ -31,9 +35,7 @@ export class Supply {
         ...(manifest.mirrors ?? []),
       ]))
         mirrors.set(registry, [...new Set([...(mirrors.get(registry) ?? []), ...sites])])
-      const allowHttp =
-        this.flags.allowHttp || /^(?:1|true|on)$/.test(process.env.WOOL_ALLOW_HTTP ?? '')
-      return new Registries(this.context, { mirrors, allowHttp })
+      return new Registries(this.context, { mirrors, allowHttp: allowsHttp(this.flags) })
     })
     return this.opened
   }

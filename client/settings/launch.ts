@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs'
 import type { Launch } from '../../protocol/control.ts'
 import { WoolError } from '../../protocol/error.ts'
 import type { Home } from '../../protocol/home.ts'
+import type { Charter } from '../../protocol/registry/api.ts'
 import {
   DEFAULT_MAX_SIZE,
   DEFAULT_PORT,
@@ -34,6 +35,9 @@ const FLAGS: Partial<Record<SettingName, string>> = {
   maxSize: '--max-size',
   maxUpload: '--max-upload',
   teamFile: '--team-file',
+  publicUrl: '--public-url',
+  tlsCert: '--tls-cert',
+  tlsKey: '--tls-key',
 }
 
 /** The text that wins for each setting: flags, the environment, the last start's, then the file. */
@@ -67,6 +71,7 @@ export async function planLaunch(
   context: Context,
   flags: SettingTexts,
   lastStart?: SettingTexts,
+  charter?: Charter,
 ): Promise<Launch> {
   const choices = await choose(context, flags, lastStart)
   const chosen = <N extends SettingName>(name: N): Settings[N] | undefined => {
@@ -106,6 +111,9 @@ export async function planLaunch(
     share: upstreams[0].share,
     port,
     host,
+    publicUrl: chosen('publicUrl') ?? null,
+    tlsCert: chosen('tlsCert') ?? null,
+    tlsKey: chosen('tlsKey') ?? null,
     peerPort: chosen('peerPort') ?? null,
     peers: chosen('peers') ?? [],
     lan: chosen('lan') ?? true,
@@ -126,6 +134,7 @@ export async function planLaunch(
     upstreams,
     transport: await planTransport(transport, npm.transport, home.upstreams),
     ...(teamFile && { teamCode: await (await import('./team-file.ts')).readTeamFile(teamFile) }),
+    charter: charter ?? (await lastCharterOf(home)),
     overrides,
     version,
   }
@@ -134,6 +143,12 @@ export async function planLaunch(
 // The readers take a tenth of a second to load, and many homes have neither file.
 async function configOf(home: Home): Promise<SettingTexts> {
   return existsSync(home.config) ? (await import('./config-file.ts')).readConfig(home) : {}
+}
+
+/** However a registry's daemon comes to be started, it keeps to its rules. */
+async function lastCharterOf(home: Home): Promise<Charter | undefined> {
+  if (!existsSync(home.registry)) return undefined
+  return (await import('../keeper/charter.ts')).charterOf(home)
 }
 
 async function upstreamsOf(home: Home): Promise<UpstreamsFile> {

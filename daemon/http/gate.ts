@@ -1,81 +1,93 @@
-import { randomBytes } from 'node:crypto'
-import { chmod, readFile } from 'node:fs/promises'
 import type { IncomingMessage } from 'node:http'
 import { isIP } from 'node:net'
-import { hostname } from 'node:os'
-import writeFileAtomic from 'write-file-atomic'
-import { sameSecret } from '../../protocol/crypto.ts'
 import { WoolError } from '../../protocol/error.ts'
+import { permits, type Token } from '../../protocol/registry/tokens.ts'
 import { isLoopback } from '../../protocol/settings.ts'
+import type { Log } from '../log.ts'
+import { ANONYMOUS, type Caller, OWNER } from './caller.ts'
+import { Guesses } from './guesses.ts'
+import { isForwarded, type Site } from './site.ts'
+import type { Tokens } from './tokens.ts'
 
-const HOST = /^(?:\[([0-9a-f:.]+)\]|([\w.-]+))(?::\d{1,5})?$/i
-
-/** Who may use the HTTP port, and for what. */
+/** Says who sent each request. */
 export class Gate {
-  /** The `Via` header of this daemon's own requests. */
-  readonly via = `1.1 wool-${randomBytes(8).toString('hex')}`
-  private readonly names: Set<string>
+  private readonly guesses: Guesses
 
-  private constructor(
-    private readonly bearer: Buffer,
-    host: string,
+  constructor(
+    readonly tokens: Tokens,
+    private readonly site: Site,
+    log: Log,
   ) {
-    const outward = isLoopback(host) ? [] : [host, hostname(), `${hostname()}.local`]
-    this.names = new Set(['localhost', ...outward].map((name) => name.toLowerCase()))
+    this.guesses = new Guesses(log)
   }
 
-  static async open(tokenFile: string, host: string): Promise<Gate> {
-    let token = (await readFile(tokenFile, 'utf8').catch(() => '')).trim()
-    if (!/^[!-~]{32,}$/.test(token)) {
-      token = `wool_${randomBytes(32).toString('base64url')}`
-      await writeFileAtomic(tokenFile, token, { mode: 0o600 })
-    }
-    await chmod(tokenFile, 0o600)
-    return new Gate(Buffer.from(`Bearer ${token}`), host)
+  /** A right token always gets in, so one machine's guessing shuts out nobody who shares its address. */
+  callerOf(request: IncomingMessage): Caller {
+    const secret = secretIn(request.headers.authorization)
+    if (secret && this.tokens.isOwners(secret)) return OWNER
+    // To any other daemon, clients send tokens that were meant for its upstream.
+    if (!secret || !this.site.isRegistry) return this.anonymous(request)
+    const token = this.tokens.find(secret)
+    if (!token) this.guesses.count(this.addressOf(request), secret)
+    const { name, scopes } = requireLive(token)
+    const reads = permits(scopes, 'read') ? 'all' : this.tokens.guardsReads ? 'nothing' : 'public'
+    return { name, isOwner: false, scopes, reads }
   }
 
-  /**
-   * The address that the client used, for building links. A web page that has pointed its own name
-   * at this machine sends that name, so only ours and bare addresses are let in.
-   */
-  originOf(request: IncomingMessage): string {
-    const { host = '', 'sec-fetch-site': site } = request.headers
-    if (request.headers.via?.includes(this.via)) {
-      throw new WoolError('LOOP_DETECTED', { problem: 'This daemon is its own upstream.' })
-    }
-    const [, v6, plain] = HOST.exec(host) ?? []
-    const name = (v6 ?? plain ?? '').toLowerCase()
-    if (!isIP(name) && !this.names.has(name)) {
-      throw new WoolError('FORBIDDEN', {
-        problem: `This daemon does not answer to the name ${JSON.stringify(host.slice(0, 100))}.`,
-        next: 'Use its IP address, or start it with that name as --host.',
-      })
-    }
-    if (site === 'cross-site' || site === 'same-site') {
-      throw new WoolError('FORBIDDEN', { problem: 'Web pages may not use this daemon.' })
-    }
-    return `http://${host}`
-  }
-
-  /** Another machine with no token, which gets only what a stranger on the LAN would. */
-  isStranger(request: IncomingMessage): boolean {
-    return !isLoopback(request.socket.remoteAddress ?? '') && !this.hasToken(request)
-  }
-
-  requireToken(request: IncomingMessage): void {
-    if (this.hasToken(request)) return
-    throw new WoolError('UNAUTHORIZED', {
-      problem: "This needs the daemon's token.",
-      next: 'Send the content of $WOOL_HOME/token as a bearer token. To have npm do so:',
-      command: 'wool setup',
+  /** After too many failures the right password is refused too, so that trying on tells nothing. */
+  logIn(request: IncomingMessage, password: string): void {
+    const address = this.addressOf(request)
+    this.guesses.refuseIfTooMany(address)
+    if (this.tokens.isOwners(password) || this.tokens.find(password)?.revokedAt === null) return
+    this.guesses.count(address, password)
+    throw new WoolError('FORBIDDEN', {
+      ...(this.site.isRegistry
+        ? {
+            problem: "The password must be one of this registry's tokens, and not a revoked one.",
+            next: 'On the registry, this makes one:',
+            command: 'wool registry token create NAME',
+          }
+        : {
+            problem: "The password must be the content of the daemon's $WOOL_HOME/token.",
+            next: 'On the machine that it runs on, this does the same:',
+            command: 'wool setup',
+          }),
     })
   }
 
-  isToken(text: string): boolean {
-    return sameSecret(Buffer.from(`Bearer ${text}`), this.bearer)
+  private anonymous(request: IncomingMessage): Caller {
+    const { site, tokens } = this
+    if (tokens.guardsReads) return ANONYMOUS.nothing
+    // A reverse proxy connects from this machine on behalf of anyone.
+    const isProxied = site.publicUrl !== undefined || (site.isRegistry && isForwarded(request))
+    const isLocal = isLoopback(request.socket.remoteAddress ?? '') && !isProxied
+    return isLocal && (!site.isRegistry || site.isOwnName(request))
+      ? ANONYMOUS.all
+      : ANONYMOUS.public
   }
 
-  private hasToken(request: IncomingMessage): boolean {
-    return sameSecret(Buffer.from(request.headers.authorization ?? ''), this.bearer)
+  /** A proxy adds the address that it saw to the end of the list. The rest is the client's word. */
+  private addressOf({ headers, socket }: IncomingMessage): string {
+    const last = String(headers['x-forwarded-for']).split(',').at(-1)?.trim() ?? ''
+    return this.site.publicUrl && isIP(last) ? last : (socket.remoteAddress ?? '')
   }
+}
+
+/** A bearer token, or the password of basic authentication. */
+function secretIn(header: string | undefined): string | undefined {
+  if (!header) return undefined
+  const [, scheme = '', value = ''] = /^(\w+) +(\S+)$/.exec(header) ?? []
+  if (scheme.toLowerCase() !== 'basic') return value
+  const pair = Buffer.from(value, 'base64').toString()
+  return pair.slice(pair.indexOf(':') + 1)
+}
+
+function requireLive(token: Token | undefined): Token {
+  if (token?.revokedAt === null) return token
+  throw new WoolError('UNAUTHORIZED', {
+    problem: token
+      ? `The token ${token.name} has been revoked.`
+      : "That is not one of this registry's tokens.",
+    next: 'Ask whoever runs it for another, and give that to `npm login` or `wool registry login`.',
+  })
 }

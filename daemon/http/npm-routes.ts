@@ -1,7 +1,9 @@
 import type { Vitals } from '../metrics/vitals.ts'
 import { logIn, logOut, refuseWebLogin, whoAmI } from './account-routes.ts'
 import { audit } from './audit-route.ts'
+import { requireOwner, requireScope } from './caller.ts'
 import type { Gate } from './gate.ts'
+import { decide, describeRegistry, readQueue, readQueued, upload } from './keeper-routes.ts'
 import { lazily } from './lazily.ts'
 import { readPackage, readTags } from './package-routes.ts'
 import { sendJson } from './reply.ts'
@@ -15,8 +17,11 @@ export interface NpmContext extends Vitals {
   gate: Gate
 }
 
-/** `local` is this machine, or another that has the token. The route itself decides for `anyone`. */
-type Audience = 'anyone' | 'local' | 'token'
+/**
+ * `open` needs no token even where reading does. For `anyone`, the route itself decides what a stranger
+ * gets. `local` is this machine, or whoever has a token to read with. `token` is the home's own.
+ */
+type Audience = 'open' | 'anyone' | 'local' | 'metrics' | 'approve' | 'token'
 type Handler = (context: NpmContext, visit: Visit) => Promise<void> | void
 
 const readHealth = lazily(async () => (await import('../metrics/health-route.ts')).readHealth)
@@ -27,35 +32,42 @@ const readPageData = lazily(async () => (await import('../page/data-route.ts')).
 /** The first that matches the method and the decoded path wins. */
 const ROUTES: [RegExp, Audience, Handler][] = [
   [/^GET (?!-\/)./, 'anyone', readPackage],
-  [/^GET (-\/ping)?$/, 'anyone', (_, { response }) => sendJson(response, {})],
+  [/^GET (-\/ping)?$/, 'open', (_, { response }) => sendJson(response, {})],
   [/^(PUT|DELETE) (?!-\/)./, 'token', writePackage],
   [/^GET -\/package\/.+\/dist-tags$/, 'anyone', readTags],
   [/^(PUT|POST|DELETE) -\/package\/.+\/dist-tags\/[^/]+$/, 'token', writeTag],
+  [/^GET -\/wool\/v1\/registry\.json$/, 'anyone', describeRegistry],
+  [/^POST -\/wool\/v1\/upload\/[^/]+$/, 'open', upload],
+  [/^GET -\/wool\/v1\/queue$/, 'local', readQueue],
+  [/^GET -\/wool\/v1\/queue\/[^/]+\.tgz$/, 'approve', readQueued],
+  [/^POST -\/wool\/v1\/queue\/[^/]+\/(approve|reject)$/, 'approve', decide],
   [/^GET -\/wool\/v1\/index\.json$/, 'anyone', readCatalogue],
   [/^GET -\/wool\/v1\/[^/]+\/[^/]+\/(index\.json|[^/]+\.tgz)$/, 'anyone', readRegistryFile],
-  [/^GET -\/whoami$/, 'token', whoAmI],
-  [/^POST -\/v1\/login$/, 'anyone', refuseWebLogin],
-  [/^PUT -\/user\/org\.couchdb\.user:[^/]+$/, 'anyone', logIn],
-  [/^DELETE -\/user\/token\/[^/]+$/, 'token', logOut],
+  [/^GET -\/whoami$/, 'open', whoAmI],
+  [/^POST -\/v1\/login$/, 'open', refuseWebLogin],
+  [/^PUT -\/user\/org\.couchdb\.user:[^/]+$/, 'open', logIn],
+  [/^DELETE -\/user\/token\/[^/]+$/, 'open', logOut],
   [/^GET -\/v1\/search$/, 'local', search],
   [/^POST -\/npm\/v1\/security\/(advisories\/bulk|audits|audits\/quick)$/, 'local', audit],
   [/^GET -\/npm\/v1\/keys$/, 'local', readKeys],
   [/^GET -\/npm\/v1\/attestations\/./, 'local', readAttestations],
-  [/^GET -\/health$/, 'anyone', readHealth],
-  [/^GET -\/metrics$/, 'local', readMetrics],
-  [/^GET -\/wool\/page\/[^/]+$/, 'anyone', readPageFile],
+  [/^GET -\/health$/, 'open', readHealth],
+  [/^GET -\/metrics$/, 'metrics', readMetrics],
+  [/^GET -\/wool\/page\/[^/]+$/, 'open', readPageFile],
   [/^GET -\/wool\/page\/v1\/(about|search|package|readme|graph)$/, 'anyone', readPageData],
   [/^GET -\/wool\/page\/v1\/[^/]+$/, 'local', readPageData],
 ]
 
 export async function serveNpm(context: NpmContext, visit: Visit): Promise<void> {
-  const { request, segments, isStranger } = visit
+  const { request, segments, caller } = visit
   const isPage = segments.length === 0 && request.headers.accept?.includes('text/html')
   const path = isPage ? '-/wool/page/index.html' : segments.join('/')
   const line = `${request.method === 'HEAD' ? 'GET' : request.method} ${path}`
   const [, audience, handler] = ROUTES.find(([pattern]) => pattern.test(line)) ?? []
   if (!handler) throw noSuchRoute(request)
-  if (audience === 'token' || (audience === 'local' && isStranger))
-    context.gate.requireToken(request)
+  const isOpen = audience === 'open' || (audience === 'anyone' && caller.reads !== 'nothing')
+  const scope = audience === 'approve' || audience === 'metrics' ? audience : 'read'
+  if (audience === 'token') requireOwner(caller)
+  else if (!isOpen) requireScope(caller, scope, context.office !== undefined)
   await handler(context, visit)
 }

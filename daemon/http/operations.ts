@@ -22,11 +22,13 @@ import {
   nothing,
 } from './operation.ts'
 import { peerOperations } from './peer-operations.ts'
+import { registryOperations } from './registry-operations.ts'
 import { chunksOf } from './request-body.ts'
 
 export interface Lifecycle {
   status(): Status
   diagnose(): Promise<Diagnosis>
+  reloadTokens(): Promise<void>
   stop(): void
 }
 
@@ -38,6 +40,7 @@ export function operations(services: Services, lifecycle: Lifecycle): Handlers {
   return {
     ...holdingOperations(services),
     ...peerOperations(services),
+    ...registryOperations(services, lifecycle.reloadTokens),
     status: { input: nothing, run: async () => lifecycle.status() },
     diagnose: { input: nothing, run: () => lifecycle.diagnose() },
     stop: {

@@ -6,6 +6,7 @@ import type { ErrorBody } from '../../protocol/control.ts'
 import type { ErrorCode, Failure } from '../../protocol/error.ts'
 import { type Document, etagOf } from '../package-source.ts'
 import type { Body } from '../store/blobs.ts'
+import { GUESSES_LAST_MS } from './guesses.ts'
 
 export const JSON_TYPE = 'application/json'
 
@@ -18,8 +19,11 @@ const STATUS: Partial<Record<ErrorCode, number>> = {
   PACKAGE_LOCKED: 403,
   NAMESPACE_NOT_TRUSTED: 403,
   UPSTREAM_REFUSED: 403,
+  RULE_BROKEN: 403,
   NOT_FOUND: 404,
+  NOT_A_REGISTRY: 404,
   METHOD_NOT_ALLOWED: 405,
+  TOO_SLOW: 408,
   ALREADY_IN_A_TEAM: 409,
   ALREADY_PUBLISHED: 409,
   CHANGED_MEANWHILE: 409,
@@ -27,6 +31,7 @@ const STATUS: Partial<Record<ErrorCode, number>> = {
   NAMESPACE_EXISTS: 409,
   TOO_LARGE: 413,
   BAD_RELEASE: 422,
+  TOO_MANY_REQUESTS: 429,
   UNEXPECTED_ERROR: 500,
   DAMAGED_CONTENT: 503,
   UNAVAILABLE: 503,
@@ -57,11 +62,12 @@ export function sendFailure(response: ServerResponse, failure: Failure): void {
   response.req.resume()
   sendJson(response, body, status, {
     ...(status === 503 && { 'retry-after': '5' }),
+    ...(status === 429 && { 'retry-after': String(GUESSES_LAST_MS / 1000) }),
     // npm prints its own words for a 401, and these beside them.
     ...(status === 401 && { 'npm-notice': `wool: ${error}` }),
     ...(failure.code === 'OTP_NEEDED' && { 'www-authenticate': 'OTP' }),
     // The rest of any other refused upload is read off, so that its sender gets to see why.
-    ...(status === 413 && !response.req.complete && { connection: 'close' }),
+    ...((status === 408 || status === 413) && !response.req.complete && { connection: 'close' }),
   })
 }
 

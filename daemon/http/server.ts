@@ -2,15 +2,20 @@ import { createServer, type IncomingMessage, type Server, type ServerResponse } 
 import type { Socket } from 'node:net'
 import { CONTROL_PATH } from '../../protocol/control.ts'
 import { codeOf, toFailure, WoolError } from '../../protocol/error.ts'
-import { formatAddress } from '../../protocol/settings.ts'
+import { LIMITS } from '../../protocol/limits.ts'
+import { formatAddress, isLoopback } from '../../protocol/settings.ts'
 import { within } from '../async/within.ts'
 import { listen } from '../listen.ts'
 import type { Log } from '../log.ts'
 import { RequestCounts } from '../metrics/request-counts.ts'
 import { diskFull, isDiskFull } from '../store/room.ts'
+import { ANONYMOUS, requireOwner } from './caller.ts'
+import type { Certificate } from './certificate.ts'
 import type { Gate } from './gate.ts'
 import { segmentsOf } from './npm-path.ts'
+import { limitConnections, refuseInJson, watchBody, watchReader } from './patience.ts'
 import { sendFailure } from './reply.ts'
+import type { Site } from './site.ts'
 import type { Visit } from './visit.ts'
 
 export interface Routes {
@@ -20,31 +25,40 @@ export interface Routes {
   clientsLeft(): void
 }
 
+export interface Addresses {
+  /** By which this machine reaches it, in plain http. */
+  url: string
+  /** By which others do. */
+  publicUrl: string
+}
+
 /** Longer than any client keeps an idle connection, so that it is never we who close one under it. */
 const KEEP_ALIVE_MS = 75_000
 const DRAIN_MS = 2000
+const LOGIN_PATH = /^\/-\/(?:v1\/login$|user\/)/
 
-/** The daemon's one HTTP port. It binds first, as its address goes into what the rest stores. */
+/** The daemon's HTTP port. It binds first, as its address goes into what the rest stores. */
 export class HttpServer {
   readonly requests = new RequestCounts()
-  private readonly server: Server = createServer(
-    // No limit on a request's time: a bundle that is being imported may be as large as the disk.
-    { keepAliveTimeout: KEEP_ALIVE_MS, noDelay: true, requestTimeout: 0, headersTimeout: 60_000 },
-    (request, response) => void this.handle(request, response),
-  )
+  private readonly servers: Server[] = []
   private readonly clients = new Set<Socket>()
   private routes: Routes | undefined
 
   constructor(
+    private readonly site: Site,
     private readonly gate: Gate,
     private readonly log: Log,
   ) {}
 
-  /** Resolves to the URL by which this machine reaches it. */
-  async listen(host: string, port: number): Promise<string> {
-    const bound = await listen(this.server, { host, port, flag: '--port' })
+  /** With TLS, wool's own commands get a plain port on loopback, whose name no certificate has. */
+  async listen(host: string, port: number, certificate?: Certificate): Promise<Addresses> {
+    const bound = await listen(await this.open(certificate), { host, port, flag: '--port' })
     const everywhere = host === '0.0.0.0' || host === '::'
-    return `http://${formatAddress({ host: everywhere ? '127.0.0.1' : host, port: bound })}`
+    const address = formatAddress({ host: everywhere ? '127.0.0.1' : host, port: bound })
+    const publicUrl = this.site.publicUrl ?? `${certificate ? 'https' : 'http'}://${address}`
+    if (!certificate) return { url: `http://${address}`, publicUrl }
+    const plain = await listen(await this.open(), { host: '127.0.0.1', port: 0, flag: '--port' })
+    return { url: `http://127.0.0.1:${plain}`, publicUrl }
   }
 
   serve(routes: Routes): void {
@@ -53,54 +67,99 @@ export class HttpServer {
 
   /** Lets requests that are under way finish, within reason. */
   async close(): Promise<void> {
-    const closed = new Promise((resolve) => this.server.close(resolve))
-    const sweep = setInterval(() => this.server.closeIdleConnections(), 20)
-    await within(closed, DRAIN_MS)
+    const { servers } = this
+    const closed = servers.map((server) => new Promise((resolve) => server.close(resolve)))
+    const sweep = setInterval(() => {
+      for (const server of servers) server.closeIdleConnections()
+    }, 20)
+    await within(Promise.all(closed), DRAIN_MS)
     clearInterval(sweep)
-    this.server.closeAllConnections()
+    for (const server of servers) server.closeAllConnections()
+  }
+
+  private async open(certificate?: Certificate): Promise<Server> {
+    const { isRegistry, publicUrl } = this.site
+    const headersTimeout = isRegistry ? LIMITS.headersSeconds * 1000 : 60_000
+    const options = {
+      keepAliveTimeout: KEEP_ALIVE_MS,
+      noDelay: true,
+      // No limit on a request's time: a bundle that is being imported may be as large as the disk.
+      requestTimeout: 0,
+      headersTimeout,
+      connectionsCheckingInterval: headersTimeout / 5,
+      // So that the refusal is ours, and JSON.
+      requireHostHeader: false,
+    }
+    const server: Server = certificate
+      ? (await import('node:https')).createServer({
+          ...options,
+          ...certificate,
+          handshakeTimeout: headersTimeout,
+        })
+      : createServer(options)
+    server.on('request', (request, response) => void this.handle(request, response))
+    refuseInJson(server)
+    if (isRegistry) limitConnections(server, (address) => !!publicUrl || isLoopback(address))
+    this.servers.push(server)
+    return server
   }
 
   private async handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const startedAt = performance.now()
+    let visit: Visit | undefined
     try {
-      await this.route(request, response)
+      visit = this.visitOf(request, response)
+      if (!visit.caller.isOwner) watchBody(request, response)
+      if (!visit.caller.isOwner && this.site.isRegistry) watchReader(response)
+      await this.route(visit)
     } catch (error) {
-      const failure = toFailure(
-        isDiskFull(error) && !(error instanceof WoolError) ? diskFull() : error,
-      )
-      const clientLeft = ['ERR_STREAM_PREMATURE_CLOSE', 'ECONNRESET'].includes(codeOf(error) ?? '')
-      if (failure.code === 'UNAVAILABLE' || failure.code === 'DISK_FULL')
-        this.log.warn(failure.problem)
-      else if (failure.code === 'UNEXPECTED_ERROR' && !clientLeft) {
-        this.log.error({ err: error, path: request.url?.split('?')[0] }, 'a request failed')
-      }
-      if (response.headersSent) response.destroy()
-      else sendFailure(response, failure)
+      if (!visit) watchBody(request, response)
+      this.fail(response, error)
     }
     this.requests.count(request, response.statusCode, performance.now() - startedAt)
   }
 
-  private async route(request: IncomingMessage, response: ServerResponse): Promise<void> {
-    const { gate, routes } = this
-    const origin = gate.originOf(request)
-    if (!routes) throw new WoolError('UNAVAILABLE', { problem: 'The daemon is still starting.' })
-    const [path = '', query = ''] = (request.url ?? '').split('?', 2)
-    const segments = segmentsOf(path)
-    const visit: Visit = {
+  private visitOf(request: IncomingMessage, response: ServerResponse): Visit {
+    const { site, gate } = this
+    site.admit(request)
+    const path = site.pathOf(request)
+    // npm sends its old token as it logs in with a new one.
+    const caller = LOGIN_PATH.test(path) ? ANONYMOUS.nothing : gate.callerOf(request)
+    return {
       request,
       response,
-      segments,
-      query,
-      origin,
-      isStranger: gate.isStranger(request),
+      path,
+      segments: segmentsOf(path),
+      query: request.url?.split('?', 2)[1] ?? '',
+      origin: site.originOf(request, caller.isOwner),
+      caller,
+      isStranger: caller.reads !== 'all',
     }
+  }
 
+  private route(visit: Visit): Promise<void> {
+    const { routes } = this
+    const { request, path, segments, caller } = visit
+    if (!routes) throw new WoolError('UNAVAILABLE', { problem: 'The daemon is still starting.' })
     if (path.startsWith(CONTROL_PATH)) {
-      gate.requireToken(request)
+      requireOwner(caller)
       return routes.control(path.slice(CONTROL_PATH.length), visit)
     }
     if (segments[0] !== '-') this.track(request.socket, routes)
     return routes.npm(visit)
+  }
+
+  private fail(response: ServerResponse, error: unknown): void {
+    const failure = toFailure(
+      isDiskFull(error) && !(error instanceof WoolError) ? diskFull() : error,
+    )
+    const clientLeft = ['ERR_STREAM_PREMATURE_CLOSE', 'ECONNRESET'].includes(codeOf(error) ?? '')
+    if (failure.code === 'UNAVAILABLE' || failure.code === 'DISK_FULL')
+      this.log.warn(failure.problem)
+    else if (failure.code === 'UNEXPECTED_ERROR' && !clientLeft)
+      this.log.error({ err: error, path: response.req.url?.split('?')[0] }, 'a request failed')
+    if (!response.headersSent) sendFailure(response, failure)
+    else if (!response.writableEnded) response.destroy()
   }
 
   private track(socket: Socket, routes: Routes): void {

@@ -1,5 +1,7 @@
 import { codeOf } from '../../protocol/error.ts'
+import { isNpmVersion } from '../../protocol/names.ts'
 import { contradicts } from '../../protocol/packument/digest.ts'
+import type { MirrorRules } from '../../protocol/registry/mirror-rules.ts'
 import { type Hit, hitOf, matchesQuery } from '../../protocol/search.ts'
 import type { Holdings } from '../../protocol/wire.ts'
 import type { Traffic } from '../metrics/traffic.ts'
@@ -27,6 +29,7 @@ import type { MirrorStores } from './mirror-stores.ts'
 import { PackumentFetcher } from './packument-fetcher.ts'
 import { PackumentViews, type View } from './packument-views.ts'
 import type { PackumentWorkers } from './packument-workers.ts'
+import { Screen } from './screen.ts'
 import { SigningKeys } from './signing-keys.ts'
 import { Strangers } from './strangers.ts'
 import { TarballFetcher } from './tarball-fetcher.ts'
@@ -43,6 +46,8 @@ export interface MirrorParts {
   workers: PackumentWorkers
   traffic: Traffic
   origin: string
+  /** A registry's, if it has any. */
+  rules?: MirrorRules
 }
 
 /** The packages of one upstream: from memory, then the store, then peers, then the upstream. */
@@ -51,6 +56,7 @@ export class Mirror implements PackageSource {
   readonly keys: SigningKeys
   readonly lender: Lender
   readonly freshness: Freshness
+  readonly screen: Screen | undefined
   private readonly lastResort: LastResort
   private readonly packuments: PackumentFetcher
   private readonly tarballs: TarballFetcher
@@ -81,19 +87,16 @@ export class Mirror implements PackageSource {
     )
     this.availability = new Availability(held, teammates, packuments, this.lastResort)
     this.views = new PackumentViews(held, parts.workers)
+    this.screen = parts.rules && new Screen(parts.rules, held, parts.workers)
   }
 
   packument(name: string, listing: Listing): Promise<Document> {
-    const ready = this.readyPackument(name, listing)
-    if (ready) return Promise.resolve(ready)
-    return this.lastResort.behind(
-      name,
-      () => this.realPackument(name, listing),
-      () => this.lastResort.packument(name, listing),
-    )
+    const whole = (): Promise<Document> => this.wholePackument(name, listing)
+    return this.screen ? this.screen.packument(name, whole) : whole()
   }
 
-  manifest(name: string, versionOrTag: string, origin: string): Promise<Document> {
+  async manifest(name: string, asked: string, origin: string): Promise<Document> {
+    const versionOrTag = this.screen ? await this.allowedVersion(name, asked, origin) : asked
     return this.lastResort.behind(
       name,
       () => this.realManifest(name, versionOrTag, origin),
@@ -102,6 +105,7 @@ export class Mirror implements PackageSource {
   }
 
   async tarball(name: string, version: string, sha512?: string): Promise<Body> {
+    if (this.screen) await this.requireAllowed(name, version)
     const held = await this.held.tarball(name, version)
     if (held) return held
     return this.lastResort.behind(
@@ -114,7 +118,8 @@ export class Mirror implements PackageSource {
     )
   }
 
-  hold(name: string, version: string, sha512?: string): Promise<string> {
+  async hold(name: string, version: string, sha512?: string): Promise<string> {
+    await this.requireAllowed(name, version)
     return this.lastResort.behind(
       name,
       () => this.holdReal(name, version),
@@ -161,6 +166,7 @@ export class Mirror implements PackageSource {
   async search(query: string, most: number, importedOnly: boolean): Promise<Hit[]> {
     const rows = (await this.held.packuments())
       .filter(({ name, local }) => (local || !importedOnly) && matchesQuery(query, [name]))
+      .filter(({ name }) => !this.screen?.blocks(name))
       .sort((a, b) => a.name.length - b.name.length)
     const hits: Hit[] = []
     for (const row of rows.slice(0, most)) {
@@ -185,7 +191,8 @@ export class Mirror implements PackageSource {
   async holdings(name: string): Promise<Holdings | null> {
     const row = await this.held.packument(name)
     if (!row) return null
-    const tarballs = await this.held.tarballs(name)
+    const held = await this.held.tarballs(name)
+    const tarballs = this.screen ? await this.screen.allowed(held) : held
     return {
       packument: {
         ...row.full,
@@ -206,6 +213,30 @@ export class Mirror implements PackageSource {
 
   clientsLeft(): void {
     this.freshness.reset()
+  }
+
+  private wholePackument(name: string, listing: Listing): Promise<Document> {
+    const ready = this.readyPackument(name, listing)
+    if (ready) return Promise.resolve(ready)
+    return this.lastResort.behind(
+      name,
+      () => this.realPackument(name, listing),
+      () => this.lastResort.packument(name, listing),
+    )
+  }
+
+  /** A tag means what it does in the list that the rules leave. */
+  private async allowedVersion(name: string, asked: string, origin: string): Promise<string> {
+    const { gzip } = await this.packument(name, { form: 'abbreviated', origin })
+    const version = (await this.screen?.tagged(name, gzip, asked)) ?? asked
+    if (!isNpmVersion(version)) throw noSuchVersion(name, asked)
+    await this.requireAllowed(name, version)
+    return version
+  }
+
+  private async requireAllowed(name: string, version: string): Promise<void> {
+    const refresh = async (): Promise<unknown> => this.freshness.check(await this.obtain(name))
+    await againIfLost(async () => this.screen?.requireVersion(name, version, refresh))
   }
 
   /** What `realPackument` would give, when it would have nothing to wait for. */

@@ -7,6 +7,7 @@ import { type Described, describePackument } from '../../protocol/packument/desc
 import { integrityOf } from '../../protocol/packument/digest.ts'
 import {
   badPackument,
+  isObject,
   linkTarballs,
   type Manifest,
   own,
@@ -14,7 +15,7 @@ import {
   packumentTooLarge,
   pickManifest,
 } from '../../protocol/packument/document.ts'
-import { narrow, type Platform } from '../../protocol/packument/narrow.ts'
+import { narrow, type Platform, withVersions } from '../../protocol/packument/narrow.ts'
 import { readSignatures, type SignedVersion } from '../../protocol/registry-signatures.ts'
 import { isGzip, PACKING } from './gzip.ts'
 
@@ -63,6 +64,17 @@ const jobs = {
 
   describe(json: string, given: { name: string; version?: string }): Described | undefined {
     return describePackument(JSON.parse(json) as Packument, given.name, given.version)
+  },
+
+  dates(json: string, _: { name: string }): [version: string, date: number | null][] {
+    const { versions, time } = JSON.parse(json) as Packument
+    const dates = isObject(time) ? time : {}
+    return Object.keys(versions).map((one) => [one, Date.parse(String(own(dates, one))) || null])
+  },
+
+  without(json: string, given: { name: string; hidden: string[] }): Uint8Array {
+    const hidden = new Set(given.hidden)
+    return pack(withVersions(JSON.parse(json) as Packument, (version) => !hidden.has(version)))
   },
 
   tags(json: string, _: { name: string }): Record<string, string> {

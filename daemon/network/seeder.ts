@@ -25,7 +25,8 @@ export class Seeder {
           const found = await this.readableCopy(sha512, peer)
           if (!found) return null
           const { copy, role } = found
-          const drive = role.kind === 'package' && 'drive' in copy ? copy.drive : null
+          const isInDrive = role.kind === 'package' && this.access.replicatesDrives
+          const drive = isInDrive && 'drive' in copy ? copy.drive : null
           return { size: copy.size, restricted: this.access.isRestricted(role), drive }
         }),
       ),
@@ -52,11 +53,12 @@ export class Seeder {
     peer: Peer,
   ): Promise<{ copy: BlobRef | BlobRow; role: DriveRole } | undefined> {
     const waiting = this.store.backlog.find(sha512)
-    if (waiting && this.access.mayRead(peer, waiting.role))
+    if (waiting && (await this.access.mayHave(peer, sha512, waiting.role)))
       return { copy: { sha512, size: waiting.bytes.length }, role: waiting.role }
     for (const copy of await this.store.index.blobs.list(sha512)) {
       const drive = await this.store.drives.find(copy.drive)
-      if (drive && this.access.mayRead(peer, drive.role)) return { copy, role: drive.role }
+      if (drive && (await this.access.mayHave(peer, sha512, drive.role)))
+        return { copy, role: drive.role }
     }
     return undefined
   }
@@ -68,6 +70,7 @@ export class Seeder {
       if (feed.team && this.access.maySee(peer, feed.team)) peer.replicate(feed.core, 'gossip')
       return
     }
+    if (!this.access.replicatesDrives) return
     const { index, drives } = this.store
     const row = await index.cores.get(discoveryKey.toString('hex'))
     const drive = row && (await drives.find(row.drive))

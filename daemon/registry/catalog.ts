@@ -93,10 +93,12 @@ export class Catalog implements PackageSource {
     const hits: Hit[] = []
     for (const { id, name: namespace } of this.trust.bindings) {
       const history = await this.ledger.histories.of(id)
-      if (publicOnly && history.keysOf(id)?.claim.team !== null) continue
+      const claim = history.keysOf(id)?.claim
+      if (!claim || (publicOnly && claim.team !== null)) continue
       for (const name of history.packageNames(id)) {
         const npmName = joinNpmName({ namespace, name })
-        const { releases: all, marked } = history.package(id, name)
+        const state = history.package(id, name)
+        const { releases: all, marked } = (await this.finder.keeper?.sift(state, claim)) ?? state
         const releases = listed(all, marked)
         const { latest } = packumentOf(npmName, releases, marked)['dist-tags']
         const { manifest, version, time = 0 } = releases.find((r) => r.version === latest) ?? {}

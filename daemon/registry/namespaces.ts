@@ -123,14 +123,23 @@ export class Namespaces {
 
   /** Tells the team about this machine's namespaces, those from before it joined included. */
   async endorseOwn(): Promise<void> {
-    const { team } = this.membership
-    if (!team) return
-    for (const { name, id, reason } of this.trust.bindings) {
+    if (!this.membership.team) return
+    for (const { id, reason } of this.trust.bindings) {
       const claim = reason === 'own' ? await this.ledger.claim(id) : undefined
-      if (!claim || (claim.team ?? team.id) !== team.id) continue
-      const body = { team: team.id, teamKey: team.signer.publicKey, name, namespace: id }
-      await this.ledger.add(signRecord({ type: 'endorsement', ...body }, { team: team.signer }))
+      const endorsement = claim && this.endorsementOf(claim)
+      if (endorsement) await this.ledger.add(endorsement)
     }
+  }
+
+  /** Only for one of this machine's own that its present team may see. */
+  endorsementOf(claim: Claim): SignedRecord | undefined {
+    const { team } = this.membership
+    const [{ name }, namespace] = [claim, recordId(claim)]
+    const binding = this.trust.bindingOf(name)
+    const isOwn = binding?.id === namespace && binding.reason === 'own'
+    if (!team || !isOwn || (claim.team ?? team.id) !== team.id) return undefined
+    const body = { team: team.id, teamKey: team.signer.publicKey, name, namespace }
+    return signRecord({ type: 'endorsement', ...body }, { team: team.signer })
   }
 
   /** Where to meet peers on the DHT: the team's topic, and that of each public namespace in use. */

@@ -4,6 +4,7 @@ import type { PackageState } from '../../protocol/records/ownership.ts'
 import type { Claim, Release } from '../../protocol/records/schema.ts'
 import type { Gossip } from '../gossip/gossip.ts'
 import type { Ledger } from '../gossip/ledger.ts'
+import type { Keeper } from '../keeper/keeper.ts'
 import type { Peers } from '../network/peers.ts'
 import type { ReleaseFetcher } from './release-fetcher.ts'
 import type { Trust } from './trust.ts'
@@ -26,6 +27,9 @@ const PATIENCE_MS = { hurried: 700, full: 10_000 }
 
 /** What is known of a wool package, and which of its releases are in reach. */
 export class PackageFinder {
+  /** On a registry, where nothing is found that this does not let through. */
+  keeper: Keeper | undefined
+
   constructor(
     private readonly ledger: Ledger,
     private readonly trust: Trust,
@@ -34,19 +38,12 @@ export class PackageFinder {
     private readonly gossip: Gossip,
   ) {}
 
-  async look(
-    npmName: string,
-    { version, namespace: pinned }: Sought = {},
-  ): Promise<Package | undefined> {
-    const { namespace, name } = splitNpmName(npmName) as PackageName
-    const id = pinned ?? this.trust.bindingOf(namespace)?.id
-    const claim = id && (await this.ledger.claim(id))
-    if (!id || !claim || claim.name !== namespace) return undefined
-    const state = (await this.ledger.histories.of(id, name)).package(id, name)
-    const found = state.releases.some(
-      (release) => version === undefined || release.version === version,
-    )
-    return found ? { ...state, claim, namespace: id } : undefined
+  async look(npmName: string, sought: Sought = {}): Promise<Package | undefined> {
+    const known = await this.known(npmName, sought)
+    if (!known) return undefined
+    const { claim, namespace } = known
+    const state = this.keeper ? await this.keeper.sift(known.state, claim) : known.state
+    return state.releases.some(isOf(sought)) ? { ...state, claim, namespace } : undefined
   }
 
   /** Gives peers who are just arriving the time to tell us of it. */
@@ -62,6 +59,9 @@ export class PackageFinder {
         return this.look(npmName, sought)
       }))
     if (found) return found
+    const known = this.keeper && (await this.known(npmName, sought))
+    const release = known?.state.releases.findLast(isOf(sought))
+    if (known && release) throw await this.keeper?.refusalOf({ release, claim: known.claim })
     const subject = version ? `${npmName}@${version}` : npmName
     throw new WoolError('NOT_FOUND', {
       subject,
@@ -76,6 +76,18 @@ export class PackageFinder {
     return this.peers.whileGathering(() => this.availableNow(releases, claim))
   }
 
+  private async known(
+    npmName: string,
+    { namespace: pinned }: Sought,
+  ): Promise<{ state: PackageState; claim: Claim; namespace: string } | undefined> {
+    const { namespace: scope, name } = splitNpmName(npmName) as PackageName
+    const namespace = pinned ?? this.trust.bindingOf(scope)?.id
+    const claim = namespace && (await this.ledger.claim(namespace))
+    if (!namespace || !claim || claim.name !== scope) return undefined
+    const state = (await this.ledger.histories.of(namespace, name)).package(namespace, name)
+    return { state, claim, namespace }
+  }
+
   private async availableNow(releases: Release[], claim: Claim): Promise<Release[] | undefined> {
     const held = await Promise.all(releases.map((release) => this.fetcher.isHeld(release)))
     // The client may want the very one that only a latecomer holds.
@@ -87,4 +99,8 @@ export class PackageFinder {
     const available = releases.filter((_, i) => reachable[i])
     return available.length > 0 || releases.length === 0 ? available : undefined
   }
+}
+
+function isOf({ version }: Sought): (release: Release) => boolean {
+  return (release) => version === undefined || release.version === version
 }

@@ -5,6 +5,7 @@ import {
   type PackageIndex,
 } from '../../protocol/project/package-index.ts'
 import { recordId, type SignedRecord } from '../../protocol/records/codec.ts'
+import type { Body } from '../../protocol/records/schema.ts'
 import type { Ledger } from '../gossip/ledger.ts'
 import type { Document } from '../package-source.ts'
 import type { PackageFinder } from './package-finder.ts'
@@ -27,23 +28,29 @@ export class PackageIndexes {
     const key = [name, namespace, ...unreachable].join(' ')
     const ready = this.rendered.find(releases, key)
     if (ready) return ready
-    const records = await this.recordsOf(namespace, splitWoolName(name).name)
+    const bodies = await this.ledger.histories.bodiesOf(namespace, splitWoolName(name).name)
+    // On a registry, those that it withholds are left out.
+    const served = this.finder.keeper && new Set(releases.map(recordId))
+    const records = await signedRecords(
+      this.ledger,
+      bodies.filter((body) => !served || body.type !== 'release' || served.has(recordId(body))),
+    )
     const index: PackageIndex = { format: INDEX_FORMAT, name, namespace, records }
     return this.rendered.of(releases, key, () =>
       documentOf('index', unreachable.length > 0 ? { ...index, unreachable } : index),
     )
   }
+}
 
-  private async recordsOf(namespace: string, name: string): Promise<SignedRecord[]> {
-    const ids = (await this.ledger.histories.bodiesOf(namespace, name)).map(recordId)
-    const records = await Promise.all(
-      ids.map(async (id): Promise<[string, SignedRecord]> => {
-        const record = await this.ledger.record(id)
-        // An index that lacked a revocation would bring back what that dropped.
-        if (!record) throw new Error(`The record ${id} cannot be read.`)
-        return [id, record]
-      }),
-    )
-    return inCitingOrder(new Map(records))
-  }
+/** As they were signed, each after those that it cites. */
+export async function signedRecords(ledger: Ledger, bodies: Body[]): Promise<SignedRecord[]> {
+  const records = await Promise.all(
+    bodies.map(recordId).map(async (id): Promise<[string, SignedRecord]> => {
+      const record = await ledger.record(id)
+      // An index that lacked a revocation would bring back what that dropped.
+      if (!record) throw new Error(`The record ${id} cannot be read.`)
+      return [id, record]
+    }),
+  )
+  return inCitingOrder(new Map(records))
 }

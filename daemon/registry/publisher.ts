@@ -1,13 +1,14 @@
 import type { PackageRef, Reach } from '../../protocol/control.ts'
 import { WoolError } from '../../protocol/error.ts'
 import { joinNpmName } from '../../protocol/names.ts'
-import { packageAuthorship, requirePublishable } from '../../protocol/records/authoring.ts'
-import { encodeRecord, recordId, type SignedRecord } from '../../protocol/records/codec.ts'
+import { requireCounting, requirePublishable } from '../../protocol/records/authoring.ts'
+import { encodeRecord, type SignedRecord } from '../../protocol/records/codec.ts'
 import type { Claim, Release } from '../../protocol/records/schema.ts'
 import { Turns } from '../async/turns.ts'
 import { within } from '../async/within.ts'
 import type { Gossip } from '../gossip/gossip.ts'
 import type { Ledger } from '../gossip/ledger.ts'
+import type { Intake } from '../keeper/intake.ts'
 import type { Log } from '../log.ts'
 import type { PeerBlobs } from '../network/peer-blobs.ts'
 import { type Content, contentOf } from '../store/content.ts'
@@ -24,6 +25,8 @@ const COUNT_MS = 500
  * the command line. A staged tarball is nothing to anyone until a record names it.
  */
 export class Publisher {
+  /** On a registry, whose rules hold for its own machine too. */
+  intake: Intake | undefined
   private readonly turns = new Turns()
 
   constructor(
@@ -45,17 +48,20 @@ export class Publisher {
   /** The release is on disk for good by the time this resolves. */
   async publish(record: SignedRecord<Release>): Promise<Reach> {
     const release = record.body
-    const { team } = await this.whileUnpublished(release, async (claim) => {
+    const claim = await this.whileUnpublished(release, async (claim) => {
       await this.ledger.check(record)
-      await this.requireToCount(release)
+      requireCounting(await this.ledger.histories.of(release.namespace, release.package), release)
       await this.requireStaged(release)
+      if (this.intake) return claim
       const file = { path: recordFile(release.version), content: contentOf(encodeRecord(record)) }
       await this.store.writer.put(packageRole(release, claim), [file])
       await this.ledger.add(record)
       this.log.info({ package: npmNameOf(release, claim), version: release.version }, 'published')
       return claim
     })
-    const told = await this.gossip.readersOf(team, SPREAD_MS)
+    if ((await this.intake?.submitStaged(record, claim)) === 'waiting')
+      return { told: 0, holders: 0, waiting: true }
+    const told = await this.gossip.readersOf(claim.team, SPREAD_MS)
     const offers = await Promise.all(
       told.map((peer) => within(this.peerBlobs.locate(release.tarball.sha512, peer), COUNT_MS)),
     )
@@ -81,18 +87,6 @@ export class Publisher {
       const history = await this.ledger.histories.of(target.namespace, target.package)
       requirePublishable(history, target, target.version)
       return work(claim)
-    })
-  }
-
-  /** Its device may have been revoked, or the package transferred, since it was drafted. */
-  private async requireToCount(release: Release): Promise<void> {
-    const history = await this.ledger.histories.of(release.namespace, release.package)
-    const { transfer } = packageAuthorship(history, release, release.signer, release.time)
-    if (transfer === release.transfer && history.isUpheld({ id: recordId(release), body: release }))
-      return
-    throw new WoolError('CHANGED_MEANWHILE', {
-      problem: "The package's owner or keys changed while it was being published.",
-      next: 'Publish again.',
     })
   }
 

@@ -4,6 +4,7 @@ import { codeOf, messageOf } from '../../protocol/error.ts'
 import { recordId } from '../../protocol/records/codec.ts'
 import type { Claim, Release } from '../../protocol/records/schema.ts'
 import { asTheyCome } from '../async/as-they-come.ts'
+import { Hooks } from '../async/hooks.ts'
 import { SingleFlight } from '../async/single-flight.ts'
 import { within } from '../async/within.ts'
 import type { Log } from '../log.ts'
@@ -22,6 +23,8 @@ const HEAD_START_MS = 300
 
 /** Brings releases' tarballs from peers. One that passes inspection is seeded like any other. */
 export class ReleaseFetcher {
+  /** A tarball has been fetched. */
+  readonly came = new Hooks()
   private readonly flights = new SingleFlight<boolean>()
   /** By drive key, the peer that last had a release of it. */
   private readonly likeliest = new LRUCache<string, string>({ max: 4096 })
@@ -82,13 +85,14 @@ export class ReleaseFetcher {
       if (await this.admitStored(release, claim)) return true
       const held = await this.peers.whileGathering(async () => {
         for await (const { peer, offer } of this.holders(release, claim)) {
-          const inDrive = offer.drive === release.drive.key
+          const inDrive = offer.drive === release.drive.key && this.access.replicatesDrives
           if (inDrive && (await this.replicate(release, claim, peer))) return true
           if (await this.copy(release, claim, peer)) return true
         }
         return undefined
       })
       if (held) this.traffic.arrived('peer', release.tarball)
+      if (held) await this.came.run()
       return held ?? false
     })
   }

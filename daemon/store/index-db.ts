@@ -9,6 +9,7 @@ import type {
   Recovery,
   Vouch,
 } from '../../protocol/records/schema.ts'
+import type { Breach } from '../../protocol/registry/breaches.ts'
 import { diskFull, isDiskFull, type Room } from './room.ts'
 import type {
   BlobRow,
@@ -70,6 +71,8 @@ export class Index {
   readonly pins: Table<{ by: string; namespace: string }>
   /** By the version of the archive rules and a release's record id. A missing row is made anew. */
   readonly inspections: Table<InspectionRow>
+  /** By the version of the source rules, the allowed extensions and a sha512. A missing row is made anew. */
+  readonly rulings: Table<{ breach: Breach | null }>
   /** By the key of a teammate's feed. */
   readonly cursors: Table<CursorRow>
   /** By the key of a stranger's feed. */
@@ -105,6 +108,7 @@ export class Index {
     this.acquired = new Table(db, 'acquired')
     this.pins = new Table(db, 'pins')
     this.inspections = new Table(db, 'inspections')
+    this.rulings = new Table(db, 'rulings')
     this.cursors = new Table(db, 'cursors')
     this.strangers = new Table(db, 'strangers')
     this.charges = new Table(db, 'charges')

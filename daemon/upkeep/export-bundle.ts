@@ -17,11 +17,12 @@ export interface Selection {
 export async function* exportBundle(services: Services, only?: Selection): AsyncGenerator<Entry> {
   const names = only && new Set([...only.packages].map((spec) => splitSpec(spec).name))
   yield* releases(services, only, names)
+  if (!only) yield* uploads(services)
   for (const held of await services.stores.list()) yield* mirrored(services, held, only, names)
 }
 
 async function* releases(
-  { trust, feeds, ledger, store }: Services,
+  { trust, feeds, ledger, store, office }: Services,
   only: Selection | undefined,
   names: Set<string> | undefined,
 ): AsyncGenerator<Entry> {
@@ -31,7 +32,8 @@ async function* releases(
   )
   const ids = new Set<string>()
   // With the keys of whoever was given one of their packages.
-  for (const { id } of bindings) {
+  const waiting = only ? [] : (office?.decisions.uploads ?? []).map(({ body }) => body.namespace)
+  for (const id of new Set([...bindings.map((binding) => binding.id), ...waiting])) {
     for (const body of await ledger.histories.bodiesOf(id)) ids.add(namespaceOf(body))
   }
   for (const { core } of feeds.list()) {
@@ -48,6 +50,18 @@ async function* releases(
       const body = await store.blobs.open(tarball.sha512)
       if (body) yield entryOf({ type: 'release', namespace: id, package: name }, body)
     }
+  }
+}
+
+/** The tarballs that wait for a registry's approval. Their records are in a file of the home. */
+async function* uploads({ office, store }: Services): AsyncGenerator<Entry> {
+  for (const { body: release } of office?.decisions.uploads ?? []) {
+    const body = await store.blobs.open(release.tarball.sha512)
+    if (body)
+      yield entryOf(
+        { type: 'release', namespace: release.namespace, package: release.package },
+        body,
+      )
   }
 }
 

@@ -38,7 +38,7 @@ export class BundleImport {
   }
 
   private async takeAll(entries: AsyncIterable<Entry>): Promise<Imported> {
-    const { store, namespaces, trust, pins } = this.services
+    const { store, namespaces, trust, pins, mirrors, office } = this.services
     for await (const { header, body } of entries) {
       if (header.type === 'file') continue
       await store.spooled(body, 'An entry', header.size, (content) =>
@@ -51,6 +51,8 @@ export class BundleImport {
     if (this.label && this.packages.length > 0)
       await pins.update(this.label, (pinned) => [...pinned, ...this.packages])
     await store.sync()
+    for (const { screen } of mirrors.all) screen?.lookAgain()
+    office?.keeper.reconsider()
     await namespaces.adoptTeammates()
     const claims = [...this.claims].map(([id, name]) => ({ name, id }))
     return { ...this.result, untrusted: claims.filter(({ id }) => !trust.trusts(id)) }
@@ -73,9 +75,12 @@ export class BundleImport {
   }
 
   private async takeRelease(header: Of<'release'>, content: Spool): Promise<void> {
-    const { ledger, store, inspector } = this.services
+    const { ledger, store, inspector, office } = this.services
     const claim = await ledger.claim(header.namespace)
-    const releases = await ledger.releases(header.namespace, header.package)
+    const releases = [
+      ...(await ledger.releases(header.namespace, header.package)),
+      ...(office?.decisions.waiting(header) ?? []),
+    ]
     const naming = releases.filter(({ tarball }) => tarball.sha512 === content.sha512)
     if (!claim || naming.length === 0) throw new Refusal('No valid release names it.')
     const admitted = naming.map((release) => inspector.admit(release, claim, content.blocks()))

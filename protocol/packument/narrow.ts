@@ -17,10 +17,19 @@ export function narrow(
   available: ReadonlySet<string>,
   platform: Platform,
 ): Packument {
+  return withVersions(
+    packument,
+    (version, manifest) => available.has(version) || !runsOn(manifest, platform),
+  )
+}
+
+/** A tag goes with its version, but `latest` moves down to one that stays. */
+export function withVersions(
+  packument: Packument,
+  stays: (version: string, manifest: Manifest) => boolean,
+): Packument {
   const versions = Object.fromEntries(
-    Object.entries(packument.versions).filter(
-      ([version, manifest]) => available.has(version) || !runsOn(manifest, platform),
-    ),
+    Object.entries(packument.versions).filter(([version, manifest]) => stays(version, manifest)),
   )
   const tags = Object.fromEntries(
     Object.entries(packument['dist-tags']).filter(([, version]) => own(versions, version)),

@@ -3,6 +3,7 @@ import { posix } from 'node:path'
 import { newerFormat } from '../error.ts'
 import type { Source } from '../lockfiles/source.ts'
 import { isNamespaceName, isWoolName } from '../names.ts'
+import { type RegistryRules, readRules } from '../registry/rules.ts'
 import { isExactVersion } from './constraint.ts'
 import {
   type Dependencies,
@@ -13,7 +14,7 @@ import {
 import { JsonField } from './json-field.ts'
 import { requireMerged } from './merge-markers.ts'
 import { type Permissions, readPermissions } from './permissions.ts'
-import { NPM, PEERS, parseRegistry, type RegistryEntry, type RegistryRules } from './registries.ts'
+import { NPM, PEERS, parseRegistry, type RegistryEntry } from './registries.ts'
 
 export const MANIFEST_FILE = 'wool.json'
 const FORMAT = 1
@@ -148,19 +149,4 @@ function readTasks(field: JsonField): Map<string, Task> {
   }
   const members = field.members('{"build": "wool make ."}')
   return new Map([...members].map(([name, task]) => [name, read(task)]))
-}
-
-function readRules(field: JsonField): Partial<RegistryRules> {
-  const known = ['rejectConflicts', 'rejectRegistries'] as const
-  const { rejectConflicts, rejectRegistries } = field.fields(
-    known,
-    '{"rejectRegistries": []}',
-    true,
-  )
-  return {
-    ...(rejectConflicts && { rejectConflicts: rejectConflicts.boolean() }),
-    ...(rejectRegistries && {
-      rejectRegistries: rejectRegistries.items('["npm"]').map(readRegistry),
-    }),
-  }
 }

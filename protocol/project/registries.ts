@@ -11,13 +11,11 @@ export interface RegistryEntry {
   namespace?: string
 }
 
-export interface RegistryRules {
-  rejectConflicts: boolean
-  rejectRegistries: string[]
+/** What holds among peers unless a project says otherwise: all that a package needs is wool's, at one version. */
+export const USUAL_RULES: { rejectConflicts: boolean; rejectRegistries: string[] } = {
+  rejectConflicts: true,
+  rejectRegistries: [NPM],
 }
-
-/** What holds unless a registry says otherwise: all that a package needs is wool's, at one version. */
-export const USUAL_RULES: RegistryRules = { rejectConflicts: true, rejectRegistries: [NPM] }
 
 const BARE_HOST = /^[\w-]+(?:(?:\.[\w-]+)+(?::\d+)?|:\d+)(?:\/|$)/
 

@@ -83,6 +83,17 @@ export function requirePublishable(
   })
 }
 
+/** Its device may have been revoked, or the package transferred, since it was drafted. */
+export function requireCounting(history: History, release: Release): void {
+  const { transfer } = packageAuthorship(history, release, release.signer, release.time)
+  if (transfer === release.transfer && history.isUpheld({ id: recordId(release), body: release }))
+    return
+  throw new WoolError('CHANGED_MEANWHILE', {
+    problem: "The package's owner or keys changed while it was being published.",
+    next: 'Publish again.',
+  })
+}
+
 export function requireUnlocked(history: History, target: PackageId): void {
   if (!history.package(target.namespace, target.package).offer) return
   const name = npmNameOf(history, target)

@@ -1,0 +1,64 @@
+import { join, resolve } from 'node:path'
+import type { Launch } from '../../protocol/control.ts'
+import { MANIFEST_FILE } from '../../protocol/project/manifest.ts'
+import { isLoopback } from '../../protocol/settings.ts'
+import type { Context, Report, Run } from '../command.ts'
+import { type Connection, findDaemon } from '../control/find-daemon.ts'
+import { isHomeInUse, readPresence } from '../control/presence.ts'
+import { serveHere } from '../control/serve-here.ts'
+import { spawnDaemon } from '../control/spawn.ts'
+import { stopDaemon } from '../control/stop.ts'
+import { charterIn } from '../keeper/charter.ts'
+import { counted, indented } from '../report/text.ts'
+import { planLaunch } from '../settings/launch.ts'
+import { type LaunchFlags, settingsIn } from '../settings/launch-flags.ts'
+
+export const run: Run<LaunchFlags & { detach?: boolean }> = async (
+  context,
+  { args: [dir = '.'], options },
+) => {
+  const { home } = context
+  const charter = charterIn(join(resolve(dir), MANIFEST_FILE))
+  // It takes the place of a daemon that is running, and so keeps that one's flags.
+  const inherited = isHomeInUse(home) ? readPresence(home)?.overrides : undefined
+  const launch = await planLaunch(context, settingsIn(options), inherited, charter)
+  const { host, port } = launch.settings
+  return {
+    data: { ...charter, ...launch.settings },
+    text: `Would serve ${charter.name} on port ${port} of ${host}, from ${home.root}`,
+    async apply() {
+      if (isHomeInUse(home)) {
+        console.error(`Taking the place of the daemon that is running in ${home.root}`)
+        await stopDaemon(home)
+      }
+      if (options.detach) return describe(await spawnDaemon(context, launch), launch)
+      return serveHere(await context.loadDaemon(), launch, () => announce(context, launch))
+    },
+  }
+}
+
+async function announce(context: Context, launch: Launch): Promise<void> {
+  const running = await findDaemon(context.home)
+  if (running) context.print(await describe(running, launch))
+}
+
+async function describe({ daemon, status }: Connection, { settings }: Launch): Promise<Report> {
+  const { packages, mirrored } = await daemon.call('count', {})
+  const { name, url, guardsReads } = status.registry ?? { name: '', url: '', guardsReads: false }
+  const isLocal = isLoopback(settings.host) && !settings.publicUrl
+  const facts = [
+    url,
+    `${counted(packages, 'package')} being served${mirrored > 0 ? `, and ${mirrored} mirrored from npm` : ''}`,
+  ]
+  const reading = guardsReads
+    ? 'Reading and publishing need a token'
+    : `${isLocal ? 'Reading needs no token' : 'Anyone can read what is public'}, and publishing needs one`
+  const notes = [
+    `${reading}: \`wool registry token create\` makes them.`,
+    ...(isLocal ? ['Only this machine can reach it. For others to, add --host 0.0.0.0.'] : []),
+  ]
+  return {
+    data: { running: true, pid: status.pid, name, url, packages, mirrored, guardsReads },
+    text: `Serving ${name}\n\n${indented(facts.join('\n'))}\n\n${notes.join('\n')}`,
+  }
+}
