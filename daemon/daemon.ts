@@ -7,7 +7,6 @@ import { formatAddress } from '../protocol/settings.ts'
 import { Bell } from './async/bell.ts'
 import { diagnose } from './diagnose.ts'
 import { lockHome } from './home-lock.ts'
-import { readCertificate } from './http/certificate.ts'
 import { Gate } from './http/gate.ts'
 import { serveNpm } from './http/npm-routes.ts'
 import { runOperation } from './http/operation.ts'
@@ -79,9 +78,8 @@ async function open({ launch, home, log, defer, stop }: Start): Promise<string> 
   const tokens = await Tokens.open(home, site.isRegistry)
   const gate = new Gate(tokens, site, log)
   const http = new HttpServer(site, gate, log)
-  const certificate = await readCertificate(settings)
   defer(() => http.close())
-  const { url, publicUrl } = await http.listen(settings.host, settings.port, certificate)
+  const { url, publicUrl } = await http.listen(settings.host, settings.port, launch.certificate)
 
   const services = await openServices({
     launch,

@@ -242,6 +242,12 @@ export interface ErrorBody {
   failure: Failure
 }
 
+/** PEM. */
+export interface Certificate {
+  cert: string
+  key: string
+}
+
 /** How the command line starts a daemon. */
 export interface Launch {
   home: string
@@ -254,6 +260,7 @@ export interface Launch {
   /** The flags and variables behind `settings`, which `wool daemon restart` uses again. */
   overrides: SettingTexts
   version: string
+  certificate?: Certificate
   /** Makes it a team's registry. */
   charter?: Charter
   /** Opens a store that was copied, only to read it out. No peer is let in. */

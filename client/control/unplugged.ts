@@ -5,7 +5,7 @@ import type { DaemonClient } from './daemon-client.ts'
 import { spawnDaemon } from './spawn.ts'
 import { stopDaemon } from './stop.ts'
 
-const PRIVATE = { host: '127.0.0.1', publicUrl: null, tlsCert: null, tlsKey: null }
+const PRIVATE = { host: '127.0.0.1', publicUrl: null }
 
 /** Runs a daemon that looks for no peers, for just as long as `work` takes. */
 export async function withUnpluggedDaemon<T>(
@@ -16,6 +16,7 @@ export async function withUnpluggedDaemon<T>(
   const on = (port: number): Launch => ({
     ...launch,
     teamCode: undefined,
+    certificate: undefined,
     settings: {
       ...launch.settings,
       ...PRIVATE,

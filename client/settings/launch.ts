@@ -134,6 +134,9 @@ export async function planLaunch(
     upstreams,
     transport: await planTransport(transport, npm.transport, home.upstreams),
     ...(teamFile && { teamCode: await (await import('./team-file.ts')).readTeamFile(teamFile) }),
+    ...((settings.tlsCert || settings.tlsKey) && {
+      certificate: await (await import('./certificate.ts')).readCertificate(settings),
+    }),
     charter: charter ?? (await lastCharterOf(home)),
     overrides,
     version,

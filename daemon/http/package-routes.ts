@@ -48,7 +48,11 @@ function readPackument(
       return sendJson(response, editable)
     }
     const answer = (): Promise<Document> => source.packument(name, { form, origin, withdrawnToo })
-    const isLed = source instanceof Mirror && !isStranger && lookAhead.helps(headers)
+    const isLed =
+      source instanceof Mirror &&
+      !isStranger &&
+      !source.screen?.blocks(name) &&
+      lookAhead.helps(headers)
     if (isLed) lookAhead.checkCompanions(source, name, headers)
     const document = await (isLed ? lookAhead.around(source, name, answer) : answer())
     return sendDocument(response, document, form === 'full' ? JSON_TYPE : ABBREVIATED_TYPE)

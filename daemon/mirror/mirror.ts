@@ -1,5 +1,5 @@
+import semver from 'semver'
 import { codeOf } from '../../protocol/error.ts'
-import { isNpmVersion } from '../../protocol/names.ts'
 import { contradicts } from '../../protocol/packument/digest.ts'
 import type { MirrorRules } from '../../protocol/registry/mirror-rules.ts'
 import { type Hit, hitOf, matchesQuery } from '../../protocol/search.ts'
@@ -229,7 +229,7 @@ export class Mirror implements PackageSource {
   private async allowedVersion(name: string, asked: string, origin: string): Promise<string> {
     const { gzip } = await this.packument(name, { form: 'abbreviated', origin })
     const version = (await this.screen?.tagged(name, gzip, asked)) ?? asked
-    if (!isNpmVersion(version)) throw noSuchVersion(name, asked)
+    if (!semver.valid(version)) throw noSuchVersion(name, asked)
     await this.requireAllowed(name, version)
     return version
   }

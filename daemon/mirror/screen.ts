@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache'
+import semver from 'semver'
 import { MiB } from '../../protocol/limits.ts'
-import { isNpmVersion } from '../../protocol/names.ts'
 import { own } from '../../protocol/packument/document.ts'
 import { type Breach, ruleBroken } from '../../protocol/registry/breaches.ts'
 import type { MirrorRules } from '../../protocol/registry/mirror-rules.ts'
@@ -84,7 +84,7 @@ export class Screen {
   }
 
   async tagged(name: string, gzip: Buffer, tag: string): Promise<string | undefined> {
-    return isNpmVersion(tag) ? undefined : own(await this.workers.run('tags', gzip, { name }), tag)
+    return semver.valid(tag) ? undefined : own(await this.workers.run('tags', gzip, { name }), tag)
   }
 
   async allowed<T extends { sha512: string }>(tarballs: T[]): Promise<T[]> {

@@ -1,19 +1,11 @@
 import { readFile } from 'node:fs/promises'
 import { createSecureContext } from 'node:tls'
+import type { Certificate } from '../../protocol/control.ts'
 import { messageOf, WoolError } from '../../protocol/error.ts'
 import { decodeText } from '../../protocol/json-text.ts'
 import type { Settings } from '../../protocol/settings.ts'
 
-export interface Certificate {
-  cert: string
-  key: string
-}
-
-export async function readCertificate({
-  tlsCert,
-  tlsKey,
-}: Settings): Promise<Certificate | undefined> {
-  if (!tlsCert && !tlsKey) return undefined
+export async function readCertificate({ tlsCert, tlsKey }: Settings): Promise<Certificate> {
   if (!tlsCert || !tlsKey)
     throw unusable('TLS needs both a certificate and its key, and only one was given.')
   const certificate = { cert: await readPem(tlsCert), key: await readPem(tlsKey) }
