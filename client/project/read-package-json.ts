@@ -13,8 +13,7 @@ export async function readPackageJson(folder: string): Promise<JsonObject> {
         codeOf(error) === 'ENOENT'
           ? `There is no package.json in ${folder}.`
           : `${file} cannot be read: ${messageOf(error)}.`,
-      next: "Run this in the package's folder, or name the folder:",
-      command: 'wool publish DIR',
+      next: "Run this in the package's folder, or name that folder after the command.",
     })
   })
   return parsePackageJson(bytes, file)

@@ -176,6 +176,8 @@ export const CASES = {
 
   'unions and enums': `
     none none   | export type A = «"a" | "b"¦"b" | "a"»
+    none none   | type V = string | Array<V>; fn f(a: V | V[]): void
+    none none   | fn f(a: { a: 1 } «¦| { a: 1 }»): void
     minor major | export type Mode = "a" «¦| "b"»; fn f(mode?: Mode): void
     major major | export type State = "a" «¦| "b"»; fn f(): State
     major major | export type Unused = "a" «¦| "b"»

@@ -13,7 +13,6 @@ import {
   isSafe,
   LEVEL,
   type Verdict,
-  worse,
 } from './verdict.ts'
 
 export const alternativesOf = (type: ts.Type): ts.Type[] => (type.isUnion() ? type.types : [type])
@@ -61,7 +60,14 @@ export function compareUnions(
     )
     return best?.verdict.level === LEVEL.unsure ? doubted(lost) : lost
   })
-  return met.size < target.length ? worse(verdict, COMPATIBLE) : verdict
+  if (verdict.level !== LEVEL.same) return verdict
+  // One type that is written in two ways may be there twice, and only the first is ever met.
+  const isRepeat = (type: ts.Type): boolean =>
+    !isPrimitive(type) &&
+    source.some(
+      (one) => !isPrimitive(one) && fits(comparison, flow, one, type).level === LEVEL.same,
+    )
+  return target.every((type) => met.has(type) || isRepeat(type)) ? verdict : COMPATIBLE
 }
 
 /** Each part of the target must be met by one of the source's. */
