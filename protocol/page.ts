@@ -62,8 +62,10 @@ export interface PackageView extends PackageHit {
   /** Null for a `package.json` package, which no sandbox holds. */
   permissions: { kind: string; scope: true | string[] }[] | null
   signer: WoolSigner | NpmSigner
-  /** The highest first. */
+  /** The highest first, with pre-releases after the rest. */
   versions: VersionView[]
+  /** In the same order. Empty for a stranger. */
+  heldVersions: string[]
   versionCount: number
 }
 

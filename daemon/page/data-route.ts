@@ -15,7 +15,10 @@ type Viewers = { [V in ViewName]: (vitals: Vitals, visit: Visit) => Promise<View
 const VIEWERS: Viewers = {
   about: async (_, { isStranger }) => ({ isRegistry: false, isStranger }),
   search: (vitals, visit) => viewSearch(vitals, param(visit, 'text'), visit.isStranger),
-  package: async (vitals, visit) => (await showPackage(vitals, visit)).view,
+  async package(vitals, visit) {
+    const { view } = await showPackage(vitals, visit)
+    return visit.isStranger ? { ...view, heldVersions: [] } : view
+  },
   readme: async (vitals, visit) => viewReadme(await showPackage(vitals, visit)),
   graph: async (vitals, visit) => viewGraph(vitals, visit, await showPackage(vitals, visit)),
   holders: async (vitals, visit) => viewHolders(vitals, await showPackage(vitals, visit)),

@@ -7,7 +7,7 @@ const ANSWER_MS = 2000
 
 /** Each peer's own word, as of now. */
 export async function viewHolders({ peerBlobs }: Services, shown: Shown): Promise<Holders> {
-  const held = await shown.heldHash()
+  const held = shown.heldHash
   const sha512 = shown.view.sha512 ?? held
   if (!sha512) return { isHeld: false, holders: 0, asked: 0 }
   const offers = await Promise.all(

@@ -1,32 +1,59 @@
+import { LRUCache } from 'lru-cache'
+import { MiB } from '../../protocol/limits.ts'
+import { type Described, highestFirst } from '../../protocol/packument/describe.ts'
 import type { PackageQuery } from '../../protocol/page.ts'
 import type { Mirror } from '../mirror/mirror.ts'
 import { noSuchVersion } from '../package-source.ts'
 import type { Services } from '../services.ts'
+import { sha512Of } from '../store/content.ts'
 import type { Shown } from './shown.ts'
+
+/** An open page asks again every few seconds, and a packument may take a second to parse. */
+const descriptions = new LRUCache<string, Described>({
+  maxSize: 2 * MiB,
+  sizeCalculation: (described) => JSON.stringify(described).length,
+})
 
 /** It may fetch the packument, as `npm view` would, and never fetches a tarball. */
 export async function showNpmPackage(
-  { workers, store }: Services,
+  services: Services,
   mirror: Mirror,
   query: PackageQuery,
   origin: string,
 ): Promise<Shown> {
-  const { name } = query
-  const { gzip, notice } = await mirror.packument(name, { form: 'full', origin })
-  const described = await workers.run('describe', gzip, query)
-  if (!described && notice) throw mirror.upstream.unavailable(name, 'it is unreachable')
-  if (!described) throw noSuchVersion(name, query.version ?? 'latest')
-  const { version, sha512, size } = described.view
-  const heldHash = async (): Promise<string | undefined> =>
-    (await mirror.isHeld(name, version))
-      ? ((await mirror.held.storedHash(name, version)) ?? sha512 ?? undefined)
-      : undefined
-  const held = await heldHash()
-  size.packed = held ? ((await store.blobs.copies(held))[0]?.size ?? null) : null
+  const { view, manifest, readme } = await describe(services, mirror, query, origin)
+  const { name, version, sha512 } = view
+  const isHeld = await mirror.isHeld(name, version)
+  const heldHash = isHeld ? ((await mirror.held.storedHash(name, version)) ?? sha512) : null
+  const [copy] = heldHash ? await services.store.blobs.copies(heldHash) : []
+  const listed = new Set(view.versions.map((one) => one.version))
+  const held = (await mirror.held.tarballs(name)).map((row) => row.version)
   return {
-    ...described,
+    view: {
+      ...view,
+      size: { ...view.size, packed: copy?.size ?? null },
+      heldVersions: highestFirst(held.filter((one) => listed.has(one))),
+    },
+    manifest,
+    readme,
     heldHash,
-    tarball: async () => (held ? mirror.tarball(name, version) : undefined),
+    tarball: async () => (isHeld ? mirror.tarball(name, version) : undefined),
     audience: () => mirror.audience(name, sha512 ?? undefined),
   }
+}
+
+async function describe(
+  { workers }: Services,
+  mirror: Mirror,
+  query: PackageQuery,
+  origin: string,
+): Promise<Described> {
+  const { name, version = 'latest' } = query
+  const { gzip, etag, notice } = await mirror.packument(name, { form: 'full', origin })
+  const key = `${name} ${version} ${etag ?? sha512Of(gzip)}`
+  const described = descriptions.get(key) ?? (await workers.run('describe', gzip, query))
+  if (!described && notice) throw mirror.upstream.unavailable(name, 'it is unreachable')
+  if (!described) throw noSuchVersion(name, version)
+  descriptions.set(key, described)
+  return described
 }

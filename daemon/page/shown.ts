@@ -12,7 +12,7 @@ export interface Shown {
   /** Undefined if it is not to be had just for a look. */
   tarball(): Promise<Body | undefined>
   /** Of the tarball, if it is held. */
-  heldHash(): Promise<string | undefined>
+  heldHash: string | null
   /** Those who may be told its hash. */
   audience(): Promise<Peer[]>
 }

@@ -32,6 +32,7 @@ export async function showWoolPackage(services: Services, query: PackageQuery): 
   const release = releases.find(({ version }) => version === wanted)
   if (!release) throw noSuchVersion(name, wanted ?? 'latest')
   const { version, manifest, tarball, permissions } = release
+  const areHeld = await Promise.all(listed.map((one) => catalog.isHeld(name, one)))
   const view: PackageView = {
     kind: 'wool',
     name,
@@ -47,17 +48,18 @@ export async function showWoolPackage(services: Services, query: PackageQuery): 
     permissions: permissions && entriesOf(permissions).map(([kind, scope]) => ({ kind, scope })),
     signer: await signerOf(services, found, release),
     versions: listed.map((one) => versionView(found, tags, one)),
+    heldVersions: listed.filter((_, i) => areHeld[i]),
     versionCount: versions.length,
   }
-  const isHeld = (): Promise<boolean> => catalog.isHeld(name, version)
+  const isHeld = await catalog.isHeld(name, version)
   return {
     view,
     manifest: manifestOf(name, release),
     readme: '',
-    heldHash: async () => ((await isHeld()) ? tarball.sha512 : undefined),
+    heldHash: isHeld ? tarball.sha512 : null,
     audience: async () => peers.list().filter((peer) => access.maySee(peer, claim.team)),
     async tarball() {
-      if (tarball.size > PAGE_LIMITS.searchedBytes && !(await isHeld())) return undefined
+      if (tarball.size > PAGE_LIMITS.searchedBytes && !isHeld) return undefined
       return catalog.tarball(name, version, tarball.sha512).catch((error: unknown) => {
         if (codeOf(error) !== 'UNAVAILABLE') throw error
         return undefined

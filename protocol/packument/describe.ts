@@ -50,6 +50,7 @@ export function describePackument(
         .filter(Boolean),
     },
     versions: highestFirst(all).map((one) => versionView(packument, one)),
+    heldVersions: [],
     versionCount: all.length,
   }
   const readme = manifest.readme ?? (version === tags.latest && packument.readme)
@@ -60,14 +61,15 @@ export function describePackument(
   }
 }
 
-/** As many as the page lists. */
+/** As many as the page lists. Pre-releases come last, or nightly builds would fill the list. */
 export function highestFirst(versions: string[]): string[] {
+  const rank = ({ prerelease }: semver.SemVer): number => Math.sign(prerelease.length)
   return versions
     .flatMap((text) => {
       const parsed = semver.parse(text, { loose: true })
       return parsed ? [{ text, parsed }] : []
     })
-    .sort((a, b) => b.parsed.compare(a.parsed))
+    .sort((a, b) => rank(a.parsed) - rank(b.parsed) || b.parsed.compare(a.parsed))
     .slice(0, PAGE_LIMITS.versions)
     .map(({ text }) => text)
 }

@@ -71,6 +71,8 @@ describe('the daemon', () => {
     expect((await view('readme', { name: 'unheld' })).json.text).toBe('Listed')
     const older = await view('readme', { name: 'unheld', version: '1.0.0' })
     expect(older.json).toEqual({ state: 'not-held' })
+    expect((await view('package', { name: 'unheld' })).json.heldVersions).toEqual([])
+    expect((await view('package', { name: 'cents' })).json.heldVersions).toEqual(['2.3.1'])
     expect(upstream.requestsFor(/unheld.*tgz/)).toEqual([])
   })
 })
@@ -126,10 +128,12 @@ describe.skipIf(hasNoBrowser)('the page, behind a path prefix', () => {
     await visit('package/@acme/checkout?tab=dependencies')
     await textOf('.graph .wool text').toBe('@acme/checkout 2.0.0 @acme/money 1.1.0')
     await textOf('.graph .npm text').toBe(
-      'cents 2.3.1 tiny-store 4.0.2 big-digits 1.4.0 small-events 3.1.0',
+      'cents 2.3.1 big-digits 1.4.0 tiny-store 4.0.2 small-events 3.1.0',
     )
     await textOf('.graph .unknown text').toBe('deep-same 1')
-    expect(await page.locator('.graph path').count()).toBe(7)
+    await expect.poll(() => page.locator('.graph path').count()).toBe(6)
+    await page.locator('.graph [aria-label^=cents]').focus()
+    await expect.poll(() => page.locator('.graph path.lit').count()).toBe(3)
     await page.locator('.graph [aria-label^=cents]').click()
     await textOf('h1').toBe('cents')
     await textOf('.facts').toContain('Not sandboxed')

@@ -1,73 +1,79 @@
-import { graphlib, layout } from '@dagrejs/dagre'
 import type { Graph, GraphNode } from '../../protocol/page.ts'
 
 export interface Box {
   node: GraphNode
-  lines: [name: string, version: string]
-  /** Its centre. */
+  place: number
+  labels: [name: string, version: string]
+  /** The middle of its left side. */
   x: number
   y: number
   width: number
-  height: number
 }
 
-export interface Drawing {
-  width: number
-  height: number
-  boxes: Box[]
-  curves: { from: number; to: number; path: string }[]
+export interface Curve {
+  from: number
+  to: number
+  path: string
+  /** Whether it is the one by which its package was first reached. */
+  isBranch: boolean
 }
 
-interface Point {
-  x: number
-  y: number
-}
-
-const LINE_CHARACTERS = 28
+export const BOX_HEIGHT = 28
+const ROW = 36
+const INDENT = 36
+/** How far the other links swing out, past the wider of their two boxes. */
+const SWING = 60
+const MARGIN = 20
+const LABEL_CHARACTERS = 32
 /** Labels are monospaced, so that they need no measuring. */
 const CHARACTER_WIDTH = 7.3
 
-/** Left to right, with each package past all that depend on it. */
-export function drawGraph({ nodes, edges }: Graph): Drawing {
-  const graph = new graphlib.Graph()
-  graph.setGraph({ rankdir: 'LR', nodesep: 12, edgesep: 8, ranksep: 44, marginx: 16, marginy: 16 })
-  const boxes = nodes.map((node): Box => {
-    const lines: Box['lines'] = [clip(node.name), clip(node.found?.version ?? node.range)]
-    const width = 24 + CHARACTER_WIDTH * Math.max(lines[0].length, lines[1].length)
-    return { node, lines, x: 0, y: 0, width, height: 44 }
+/**
+ * A tree, with each package once, under the nearest that needs it. A layout that
+ * makes room for every edge is unreadable for a package the size of express.
+ */
+export function drawGraph({ nodes, edges }: Graph): {
+  width: number
+  height: number
+  boxes: Box[]
+  curves: Curve[]
+} {
+  const boxes = nodes.map((node, place): Box => {
+    const labels: Box['labels'] = [clip(node.name), clip(node.found?.version ?? node.range)]
+    return { node, place, labels, x: 0, y: 0, width: 20 + CHARACTER_WIDTH * labels.join(' ').length }
   })
-  for (const [place, box] of boxes.entries()) graph.setNode(String(place), box)
-  const links = edges
-    .filter(([from, to]) => from !== to)
-    .map(([from, to]) => ({ from, to, label: { points: [] as Point[] } }))
-  for (const { from, to, label } of links) graph.setEdge(String(from), String(to), label)
-  layout(graph)
-  const { width = 0, height = 0 } = graph.graph()
-  const curves = links.map(({ from, to, label }) => {
-    const [start, end] = [boxes[from], boxes[to]] as [Box, Box]
-    const way = Math.sign(end.x - start.x)
-    const points = [side(start, way), ...label.points.slice(2, -2), side(end, -way)]
-    return { from, to, path: curveThrough(points) }
-  })
-  return { width, height, boxes, curves }
+  // Edges come nearest first.
+  const parents = nodes.map((_, place) => place > 0 && edges.find(([, to]) => to === place)?.[0])
+  let rows = 0
+  const arrange = (place: number, x: number): void => {
+    const box = boxes[place] as Box
+    box.x = x
+    box.y = MARGIN + BOX_HEIGHT / 2 + rows++ * ROW
+    for (const [child, parent] of parents.entries())
+      if (parent === place) arrange(child, x + INDENT)
+  }
+  arrange(0, MARGIN)
+  const curves = edges.map(([from, to]) => ({
+    from,
+    to,
+    path: (parents[to] === from ? elbow : arc)(boxes[from] as Box, boxes[to] as Box),
+    isBranch: parents[to] === from,
+  }))
+  const width = Math.max(...boxes.map((box) => box.x + box.width)) + SWING
+  boxes.sort((a, b) => a.y - b.y)
+  return { width, height: 2 * MARGIN + BOX_HEIGHT + (rows - 1) * ROW, boxes, curves }
 }
 
 function clip(text: string): string {
-  return text.length > LINE_CHARACTERS ? `${text.slice(0, LINE_CHARACTERS - 1)}…` : text
+  return text.length > LABEL_CHARACTERS ? `${text.slice(0, LABEL_CHARACTERS - 1)}…` : text
 }
 
-function side({ x, y, width }: Box, way: number): Point {
-  return { x: x + (way * width) / 2, y }
+function elbow(from: Box, to: Box): string {
+  return `M${from.x + INDENT / 2 - 2},${from.y}V${to.y - 10}q0,10 10,10H${to.x}`
 }
 
-/** Level at each point, so that it meets the boxes squarely. */
-function curveThrough(points: Point[]): string {
-  return points
-    .map(({ x, y }, i) => {
-      const last = points[i - 1]
-      return last
-        ? `C${(last.x + x) / 2},${last.y} ${(last.x + x) / 2},${y} ${x},${y}`
-        : `M${x},${y}`
-    })
-    .join('')
+function arc(from: Box, to: Box): string {
+  const [start, end] = [from.x + from.width, to.x + to.width]
+  const far = Math.max(start, end) + SWING
+  return `M${start},${from.y}C${far},${from.y} ${far},${to.y} ${end},${to.y}`
 }

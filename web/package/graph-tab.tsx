@@ -1,12 +1,12 @@
 import type { VNode } from 'preact'
-import { useEffect, useMemo, useRef, useState } from 'preact/hooks'
+import { useMemo, useState } from 'preact/hooks'
 import type { Graph, PackageQuery } from '../../protocol/page.ts'
 import { formatCount } from '../format.ts'
 import { Empty } from '../parts/empty.tsx'
 import { Loaded } from '../parts/loaded.tsx'
 import { packageLink } from '../route.ts'
 import { useView } from '../use-data.ts'
-import { type Box, drawGraph } from './graph-layout.ts'
+import { BOX_HEIGHT, type Box, type Curve, drawGraph } from './graph-layout.ts'
 
 export function GraphTab({ name, version }: PackageQuery): VNode {
   return (
@@ -21,30 +21,31 @@ export function GraphTab({ name, version }: PackageQuery): VNode {
 function Picture({ graph }: { graph: Graph }): VNode {
   const { width, height, boxes, curves } = useMemo(() => drawGraph(graph), [graph])
   const [lit, setLit] = useState<number>()
-  const frame = useRef<HTMLDivElement>(null)
-  useEffect(() => {
-    frame.current?.scrollTo(0, (boxes[0]?.y ?? 0) - frame.current.clientHeight / 2)
-  }, [boxes])
+  const isLit = ({ from, to }: Curve): boolean => from === lit || to === lit
   const direct = graph.edges.filter(([from]) => from === 0).length
   return (
     <>
       <p class="muted footnote">
         {graph.isCut && 'The nearest '}
-        {formatCount(boxes.length - 1, 'package')}, {direct} of them direct.
+        {formatCount(boxes.length - 1, 'package')}, {direct} of them direct. Each is drawn once:
+        point at one to see all its links.
         {graph.nodes.some(({ found }) => !found) &&
           ' A dashed one is not held, so it is not followed.'}
       </p>
-      <div class="graph" ref={frame}>
+      <div class="graph">
         <svg width={width} height={height} aria-label="Dependency graph">
-          {curves.map(({ from, to, path }) => (
-            <path
-              key={`${from} ${to}`}
-              d={path}
-              class={from === lit || to === lit ? 'lit' : undefined}
-            />
-          ))}
-          {boxes.map((box, place) => (
-            <Node key={place} box={box} light={(isLit) => setLit(isLit ? place : undefined)} />
+          {curves
+            .filter((curve) => curve.isBranch || isLit(curve))
+            .sort((a, b) => Number(isLit(a)) - Number(isLit(b)))
+            .map((curve) => (
+              <path
+                key={`${curve.from} ${curve.to}`}
+                d={curve.path}
+                class={isLit(curve) ? 'lit' : undefined}
+              />
+            ))}
+          {boxes.map((box) => (
+            <Node key={box.place} box={box} light={(isOn) => setLit(isOn ? box.place : undefined)} />
           ))}
         </svg>
       </div>
@@ -52,8 +53,8 @@ function Picture({ graph }: { graph: Graph }): VNode {
   )
 }
 
-function Node({ box, light }: { box: Box; light(isLit: boolean): void }): VNode {
-  const { node, lines, x, y, width, height } = box
+function Node({ box, light }: { box: Box; light(isOn: boolean): void }): VNode {
+  const { node, labels, x, y, width } = box
   const { name, range, found } = node
   return (
     <a
@@ -65,12 +66,9 @@ function Node({ box, light }: { box: Box; light(isLit: boolean): void }): VNode 
       onPointerEnter={() => light(true)}
       onPointerLeave={() => light(false)}
     >
-      <rect x={x - width / 2} y={y - height / 2} width={width} height={height} rx="9" />
-      <text x={x} y={y - 3}>
-        {lines[0]}
-      </text>
-      <text x={x} y={y + 13} class="minor">
-        {lines[1]}
+      <rect x={x} y={y - BOX_HEIGHT / 2} width={width} height={BOX_HEIGHT} rx="8" />
+      <text x={x + width / 2} y={y + 4}>
+        {labels[0]} <tspan>{labels[1]}</tspan>
       </text>
     </a>
   )

@@ -38,9 +38,7 @@ export function PackagePage({ route, about }: { route: Route; about: About }): V
                   </a>
                 ))}
               </nav>
-              {tab === '' && (
-                <ReadmeTab key={view.version} name={view.name} version={view.version} />
-              )}
+              {tab === '' && <ReadmeTab key={view.version} view={view} />}
               {tab === 'versions' && <VersionsTab view={view} />}
               {tab === 'dependencies' && (
                 <GraphTab key={view.version} name={view.name} version={view.version} />
@@ -66,11 +64,16 @@ function Heading({ view }: { view: PackageView }): VNode {
       {view.description && <p class="lead">{view.description}</p>}
       {view.keywords.length > 0 && (
         <p class="row wrap keywords">
-          {view.keywords.map((word) => (
-            <a key={word} href={linkTo('', { q: word })}>
-              {word}
-            </a>
-          ))}
+          {view.keywords.map((word) =>
+            // npm packages are searched by name alone.
+            view.kind === 'npm' ? (
+              <span key={word}>{word}</span>
+            ) : (
+              <a key={word} href={linkTo('', { q: word })}>
+                {word}
+              </a>
+            ),
+          )}
         </p>
       )}
       {flag === 'yanked' && (

@@ -30,10 +30,11 @@ export function VersionsTab({ view }: { view: PackageView }): VNode {
                     <code>{version}</code>
                   </a>
                   {tags.map((tag) => (
-                    <Badge key={tag} tone="good">
+                    <Badge key={tag} tone="accent">
                       {tag}
                     </Badge>
                   ))}
+                  {view.heldVersions.includes(version) && <Badge tone="good">held</Badge>}
                   {flag && <Badge tone={flag === 'disputed' ? 'bad' : 'warn'}>{flag}</Badge>}
                 </div>
               </td>

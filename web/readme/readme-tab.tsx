@@ -4,14 +4,17 @@ import type { ComponentChildren, VNode } from 'preact'
 import { useEffect, useMemo, useState } from 'preact/hooks'
 import { Fragment, jsx, jsxs } from 'preact/jsx-runtime'
 import { formatBytes } from '../../protocol/limits.ts'
-import { PAGE_LIMITS, PAGE_PATH, type PackageQuery } from '../../protocol/page.ts'
+import { PAGE_LIMITS, PAGE_PATH, type PackageView } from '../../protocol/page.ts'
 import { Empty } from '../parts/empty.tsx'
 import { Loaded, Loading } from '../parts/loaded.tsx'
+import { packageLink } from '../route.ts'
 import { useView } from '../use-data.ts'
 
 const PARSING_MS = 10_000
 
-export function ReadmeTab({ name, version }: PackageQuery): VNode {
+export function ReadmeTab({ view }: { view: PackageView }): VNode {
+  const { name, version } = view
+  const held = view.heldVersions.find((other) => other !== version)
   return (
     <Loaded data={useView('readme', { name, version })}>
       {(readme) => {
@@ -19,7 +22,10 @@ export function ReadmeTab({ name, version }: PackageQuery): VNode {
         if (readme.state !== 'found') {
           return (
             <Empty title="Its README is not here yet">
-              It is in the tarball, which comes with the first install.
+              It is in the tarball, which comes with the first install.{' '}
+              {held && (
+                <a href={packageLink(name, { version: held })}>See {held}, which is held.</a>
+              )}
             </Empty>
           )
         }
