@@ -7,7 +7,7 @@ import { formatAddress, isLoopback } from '../../protocol/settings.ts'
 import { within } from '../async/within.ts'
 import { listen } from '../listen.ts'
 import type { Log } from '../log.ts'
-import { RequestCounts } from '../metrics/request-counts.ts'
+import { kindOf, RequestCounts } from '../metrics/request-counts.ts'
 import { diskFull, isDiskFull } from '../store/room.ts'
 import { ANONYMOUS, requireOwner } from './caller.ts'
 import type { Gate } from './gate.ts'
@@ -115,7 +115,8 @@ export class HttpServer {
       if (!visit) watchBody(request, response)
       this.fail(response, error)
     }
-    this.requests.count(request, response.statusCode, performance.now() - startedAt)
+    const kind = kindOf(request.method, visit?.path)
+    this.requests.count(kind, response.statusCode, performance.now() - startedAt)
   }
 
   private visitOf(request: IncomingMessage, response: ServerResponse): Visit {

@@ -1,3 +1,4 @@
+import type { Queued } from '../../protocol/registry/api.ts'
 import type { Visit } from '../http/visit.ts'
 import { EXPOSITION_TYPE, expose, type Family, type Sample } from './exposition.ts'
 import { BOUNDS_MS, type KindCounts, type RequestCounts } from './request-counts.ts'
@@ -8,6 +9,7 @@ export async function readMetrics(vitals: Vitals, { response }: Visit): Promise<
   const text = expose([
     ...requestFamilies(vitals.requests),
     ...(await daemonFamilies(vitals)),
+    ...(await queueFamilies(vitals)),
     ...processFamilies(),
   ])
   response
@@ -76,6 +78,19 @@ async function daemonFamilies(vitals: Vitals): Promise<Family[]> {
     gauge('wool_disk_free_bytes', 'Free space on the disk that holds the store.', disk.freeBytes),
     gauge('wool_build_info', 'The version of wool.', [{ labels: { version }, value: 1 }]),
   ]
+}
+
+async function queueFamilies({ office }: Vitals): Promise<Family[]> {
+  if (!office) return []
+  const counts: Record<Queued['state'], number> = {
+    waiting: 0,
+    fetching: 0,
+    refused: 0,
+    rejected: 0,
+  }
+  for (const { state } of (await office.review.queue()).releases) counts[state]++
+  const samples = Object.entries(counts).map(([state, value]) => ({ labels: { state }, value }))
+  return [gauge('wool_queue_releases', 'Releases that the registry does not serve.', samples)]
 }
 
 function processFamilies(): Family[] {

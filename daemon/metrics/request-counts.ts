@@ -1,4 +1,3 @@
-import type { IncomingMessage } from 'node:http'
 import { CONTROL_PATH } from '../../protocol/control.ts'
 import { PAGE_PATH } from '../../protocol/page.ts'
 
@@ -18,6 +17,7 @@ export const BOUNDS_MS = [1, 5, 25, 100, 250, 1000, 5000, 30_000]
 const PREFIXES: [string, RequestKind][] = [
   [CONTROL_PATH, 'control'],
   [`/${PAGE_PATH}`, 'page'],
+  ['/-/wool/v1/upload/', 'write'],
   ['/-/v1/search', 'search'],
   ['/-/metrics', 'monitor'],
   ['/-/health', 'monitor'],
@@ -27,8 +27,8 @@ const PREFIXES: [string, RequestKind][] = [
 export class RequestCounts {
   readonly byKind = new Map<RequestKind, KindCounts>()
 
-  count(request: IncomingMessage, status: number, ms: number): void {
-    const counts = this.of(kindOf(request))
+  count(kind: RequestKind, status: number, ms: number): void {
+    const counts = this.of(kind)
     let bucket = 0
     while (ms > (BOUNDS_MS[bucket] ?? ms)) bucket++
     counts.buckets[bucket] = (counts.buckets[bucket] ?? 0) + 1
@@ -45,9 +45,9 @@ export class RequestCounts {
   }
 }
 
-function kindOf({ method, url = '' }: IncomingMessage): RequestKind {
-  const query = url.indexOf('?')
-  const path = query < 0 ? url : url.slice(0, query)
+/** One that was turned away at the gate has no path. */
+export function kindOf(method: string | undefined, path: string | undefined): RequestKind {
+  if (path === undefined) return 'other'
   if (method === 'PUT' || method === 'DELETE')
     return path.startsWith('/-/user/') ? 'other' : 'write'
   if (path === '/') return 'page'

@@ -13,7 +13,7 @@ import { showPackage } from './show-package.ts'
 type Viewers = { [V in ViewName]: (vitals: Vitals, visit: Visit) => Promise<Views[V]['output']> }
 
 const VIEWERS: Viewers = {
-  about: async (_, { isStranger }) => ({ isRegistry: false, isStranger }),
+  about: async ({ office }, { isStranger }) => ({ isRegistry: office !== undefined, isStranger }),
   search: (vitals, visit) => viewSearch(vitals, param(visit, 'text'), visit.isStranger),
   async package(vitals, visit) {
     const { view } = await showPackage(vitals, visit)

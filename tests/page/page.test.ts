@@ -9,12 +9,13 @@ import { startUpstream } from '../support/upstream.ts'
 import { hostileReadme, hostileText } from './hostile.ts'
 import { setScene, TARBALLS } from './scene.ts'
 
-let upstream, machine, mate, namespace, trap, base, page, requests, faults
+let upstream, machine, mate, namespace, trap, behind, base, page, requests, faults
 
 const visit = (route) => page.goto(`${base}#/${route}`)
 const texts = (selector) => page.locator(selector).allTextContents()
 const textOf = (selector) => expect.poll(async () => (await texts(selector)).join(' '))
 const focused = () => expect.poll(() => page.evaluate(() => document.activeElement.textContent))
+const pageWidth = () => page.evaluate(() => document.documentElement.scrollWidth)
 const panel = (title) => `[aria-label="${title}"]`
 const view = (name, query) => machine.get(`/-/wool/page/v1/${name}?${new URLSearchParams(query)}`)
 
@@ -79,7 +80,8 @@ describe('the daemon', () => {
 
 describe.skipIf(hasNoBrowser)('the page, behind a path prefix', () => {
   beforeAll(async () => {
-    base = await startPrefixProxy('/team/packages', () => machine.url)
+    behind = machine
+    base = await startPrefixProxy('/team/packages', () => behind.url)
     ;({ page, requests, faults } = await openTab({ reducedMotion: 'reduce' }))
   })
 
@@ -240,10 +242,7 @@ describe.skipIf(hasNoBrowser)('the page, behind a path prefix', () => {
     ]) {
       await visit(route)
       await page.locator(landmark).first().waitFor()
-      expect([route, await page.evaluate(() => document.documentElement.scrollWidth)]).toEqual([
-        route,
-        320,
-      ])
+      expect([route, await pageWidth()]).toEqual([route, 320])
     }
   })
 
@@ -254,5 +253,93 @@ describe.skipIf(hasNoBrowser)('the page, behind a path prefix', () => {
     await textOf(panel('Upstreams')).toContain('Unreachable')
     await visit('package/big-digits')
     await textOf('.readme').toContain('Integers of any length.')
+  })
+
+  test('asks a registry’s visitor for a token, and lets a reviewer approve and reject', async () => {
+    await mate.get(TARBALLS[0])
+    const tokens = {}
+    for (const scope of ['read', 'approve'])
+      tokens[scope] = (
+        await mate.json('registry', 'token', 'create', scope, '--scope', scope)
+      ).token
+    const charter = { name: 'acme/registry', registryRules: { requireApproval: true } }
+    const { url } = await mate.json(
+      'registry',
+      'start',
+      mate.folder({ 'wool.json': charter }),
+      '--detach',
+    )
+    Object.assign(mate, { url })
+    behind = mate
+    const bearer = { authorization: `Bearer ${tokens.read}` }
+    const waiting = async () =>
+      /wool_queue_releases{state="waiting"} (\d+)/.exec(
+        (await mate.get('/-/metrics', bearer)).bytes,
+      )[1]
+    const give = async (token) => {
+      await page.locator('[aria-label=Token]').fill(token)
+      await page.keyboard.press('Enter')
+    }
+    await expect.poll(waiting).toBe('5')
+    expect((await mate.get('/-/metrics')).status).toBe(401)
+    expect((await mate.get('/-/health')).status).toBe(200)
+
+    await visit('')
+    await page.reload()
+    await give('mistaken')
+    await textOf('[role=alert]').toContain("not one of this registry's tokens")
+    await give(tokens.read)
+    await textOf('.hit strong').toContain('cents')
+    expect((await texts('.hit strong')).join()).not.toContain('@acme')
+    await visit('package/@acme/money')
+    await textOf('[role=alert]').toContain('waits for approval')
+
+    await page.locator('nav a', { hasText: 'Queue' }).click()
+    await page.locator(`${panel('acme/money@1.1.0')} .primary`).click()
+    await textOf('[role=alert]').toContain('this needs approve')
+    await give(tokens.approve)
+    await textOf('[role=status]').toBe('Approved acme/money@1.1.0.')
+    expect((await mate.get('/@acme/money', bearer)).json['dist-tags']).toEqual({ latest: '1.1.0' })
+
+    await page.locator(`${panel('acme/sync@1.0.0')} [aria-expanded]`).press('Enter')
+    await page.locator('[aria-label=Reason]:focus').fill('<b>reads too much</b>')
+    await page.keyboard.press('Enter')
+    await textOf(panel('acme/sync@1.0.0')).toMatch(/Rejected.*by approve: <b>reads too much<\/b>/)
+    expect(await waiting()).toBe('3')
+    expect(await pageWidth()).toBe(320)
+    await page.screenshot({ path: '/tmp/c2.png', fullPage: true })
+    await page.setViewportSize({ width: 1100, height: 800 })
+    await page.emulateMedia({ colorScheme: 'light' })
+    await page.locator('[aria-expanded]').first().click()
+    await page.screenshot({ path: '/tmp/c3.png' }) // LOOK
+
+    expect(await page.context().cookies()).toEqual([])
+    await page.locator('.account').click()
+    await textOf('h2').toBe('This needs a token')
+  })
+
+  test('shows a stranger what is public, and asks for a token for the rest', async () => {
+    await machine.json('namespace', 'create', 'inner', '--team')
+    await machine.release({ name: '@inner/secret', version: '1.0.0' })
+    const dependencies = { '@inner/secret': '1', '@acme/money': '1' }
+    await machine.release({ name: '@acme/shop', version: '1.0.0', dependencies })
+    behind = await machine.restart({ flags: ['--public-url', base] })
+    for (const name of ['package', 'readme', 'graph']) {
+      for (const hidden of ['@inner/secret', 'cents'])
+        expect([name, (await view(name, { name: hidden })).status]).toEqual([name, 404])
+    }
+    for (const name of ['holders', 'namespaces', 'network'])
+      expect([name, (await view(name, { name: '@acme/shop' })).status]).toEqual([name, 401])
+
+    await visit('')
+    await page.reload()
+    await textOf('.hit strong').toBe('@acme/shop @acme/sync @acme/checkout @acme/money')
+    await visit('package/@acme/shop?tab=dependencies')
+    await textOf('.graph .unknown text').toBe('cents ^2.0.0 @inner/secret 1')
+    expect((await texts('.facts')).join()).not.toContain('Held')
+    await visit('network')
+    await page.locator('[aria-label=Token]').fill(machine.token)
+    await page.keyboard.press('Enter')
+    await textOf('h1').toBe('Network')
   })
 })

@@ -40,7 +40,14 @@ export function drawGraph({ nodes, edges }: Graph): {
 } {
   const boxes = nodes.map((node, place): Box => {
     const labels: Box['labels'] = [clip(node.name), clip(node.found?.version ?? node.range)]
-    return { node, place, labels, x: 0, y: 0, width: 20 + CHARACTER_WIDTH * labels.join(' ').length }
+    return {
+      node,
+      place,
+      labels,
+      x: 0,
+      y: 0,
+      width: 20 + CHARACTER_WIDTH * labels.join(' ').length,
+    }
   })
   // Edges come nearest first.
   const parents = nodes.map((_, place) => place > 0 && edges.find(([, to]) => to === place)?.[0])

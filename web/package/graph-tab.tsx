@@ -45,7 +45,11 @@ function Picture({ graph }: { graph: Graph }): VNode {
               />
             ))}
           {boxes.map((box) => (
-            <Node key={box.place} box={box} light={(isOn) => setLit(isOn ? box.place : undefined)} />
+            <Node
+              key={box.place}
+              box={box}
+              light={(isOn) => setLit(isOn ? box.place : undefined)}
+            />
           ))}
         </svg>
       </div>

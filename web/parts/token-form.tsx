@@ -17,7 +17,7 @@ export function TokenForm({ refusal }: { refusal: string }): VNode {
     <form class="panel token" onSubmit={submit}>
       <h2>This needs a token</h2>
       <p class="muted">
-        Use one from <code>wool registry token</code>, or the content of{' '}
+        Use one from <code>wool registry token create</code>, or the content of{' '}
         <code>$WOOL_HOME/token</code>. It is kept until this tab is closed.
       </p>
       {token && (
@@ -30,7 +30,7 @@ export function TokenForm({ refusal }: { refusal: string }): VNode {
           ref={field}
           type="password"
           aria-label="Token"
-          placeholder="wool_…"
+          placeholder="Token"
           autocomplete="off"
           pattern="\s*[!-~]+\s*"
           title="A token has no spaces or accents."

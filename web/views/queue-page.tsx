@@ -1,6 +1,7 @@
 import type { VNode } from 'preact'
 import { useEffect, useRef, useState } from 'preact/hooks'
 import { formatBytes } from '../../protocol/limits.ts'
+import type { Queue, Queued } from '../../protocol/registry/api.ts'
 import { call, needsToken, type Trouble } from '../api.ts'
 import { Age } from '../parts/age.tsx'
 import { Badge, type Tone } from '../parts/badge.tsx'
@@ -10,23 +11,6 @@ import { TokenForm } from '../parts/token-form.tsx'
 import { TroubleNotice } from '../parts/trouble-notice.tsx'
 import { useToken } from '../token.ts'
 import { useData } from '../use-data.ts'
-
-interface Queued {
-  id: string
-  name: string
-  version: string
-  state: 'waiting' | 'refused' | 'rejected' | 'fetching'
-  reason: string | null
-  size: number
-  signer: string
-  time: number
-}
-
-interface Queue {
-  name: string
-  requireApproval: boolean
-  releases: Queued[]
-}
 
 interface Decision {
   release: Queued
@@ -83,6 +67,11 @@ export function QueuePage(): VNode {
               <Release key={release.id} release={release} decide={decide} />
             ))}
           </ul>
+          {releases.length > 0 && (
+            <p class="muted footnote">
+              To read a release first, run <code>wool registry review NAME@VERSION</code>.
+            </p>
+          )}
         </>
       )}
     </Loaded>
@@ -131,12 +120,12 @@ function Release({ release, decide }: ReleaseProps): VNode {
           {name} <code>{version}</code> <Badge tone={tone}>{label}</Badge>
         </h2>
         <p class="muted">
-          {formatBytes(size)} · signed by <code>{signer}</code> · <Age time={time} />
+          {formatBytes(size)} · signed by device <code>{signer}</code> · <Age time={time} />
         </p>
-        {reason && <p>{reason}</p>}
+        {state !== 'waiting' && <p class="reason">{reason}.</p>}
       </div>
-      {state === 'waiting' && (
-        <div class="row">
+      <div class="row">
+        {state !== 'rejected' && (
           <button
             type="button"
             class="button"
@@ -145,18 +134,20 @@ function Release({ release, decide }: ReleaseProps): VNode {
           >
             {isRejecting ? 'Cancel' : 'Reject…'}
           </button>
+        )}
+        {(state === 'waiting' || state === 'rejected') && (
           <button
             type="button"
-            class="button primary"
+            class={state === 'waiting' ? 'button primary' : 'button'}
             onClick={() => decide({ release, verb: 'approve' })}
           >
-            Approve
+            {state === 'waiting' ? 'Approve' : 'Approve after all'}
           </button>
-        </div>
-      )}
-      {state === 'waiting' && isRejecting && (
+        )}
+      </div>
+      {isRejecting && (
         <form class="row" onSubmit={reject}>
-          <input ref={field} aria-label="Reason" placeholder="Why? (optional)" maxLength={500} />
+          <input ref={field} aria-label="Reason" placeholder="Why? (optional)" maxLength={1000} />
           <button type="submit" class="button danger">
             Reject
           </button>
