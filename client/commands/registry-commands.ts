@@ -73,4 +73,10 @@ export const REGISTRY_COMMANDS: CommandSpec<never>[] = [
     flags: [ALLOW_HTTP],
     load: () => import('./registry-push.ts'),
   },
+  {
+    usage: 'registry export <dir>',
+    summary: 'write what the daemon serves as plain files, for any web server',
+    flags: [{ flag: '--team', help: 'include team-only namespaces' }],
+    load: () => import('./registry-export.ts'),
+  },
 ]
