@@ -1,10 +1,10 @@
 // Bundles the web page into dist/web. Its libraries go into the bundle, so an install needs none.
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { build } from 'esbuild'
+import { writeLicences } from './write-licences.js'
 
 const root = join(import.meta.dirname, '..')
-const { metafile } = await build({
+const result = await build({
   absWorkingDir: root,
   entryPoints: [
     { in: 'web/index.html', out: 'index' },
@@ -23,13 +23,4 @@ const { metafile } = await build({
   metafile: true,
 })
 
-const folders = Object.keys(metafile.inputs).flatMap(
-  (path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? [],
-)
-const licences = [...new Set(folders)].sort().map((folder) => {
-  const read = (file) => readFileSync(join(root, folder, file), 'utf8')
-  const { name, version, license } = JSON.parse(read('package.json'))
-  const files = readdirSync(join(root, folder)).filter((file) => /^licen[cs]e/i.test(file))
-  return [`${name} ${version} (${license})`, ...files.map(read)].join('\n\n')
-})
-writeFileSync(join(root, 'dist/web/LICENSES.txt'), licences.join(`\n${'-'.repeat(80)}\n`))
+writeLicences(join(root, 'dist/web'), [result])

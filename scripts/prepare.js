@@ -27,7 +27,7 @@ const isLinkedClone =
   realpathSync(installed) === realpathSync('.')
 
 if (!isLinkedClone) {
-  execSync('tsc && node scripts/build-stdlib.js && tsc -p web && node scripts/build-page.js', {
+  execSync('tsc && node scripts/bundle.js && node scripts/build-stdlib.js && tsc -p web && node scripts/build-page.js', {
     stdio: 'inherit',
   })
 } else if (!process.env._PACOTE_NO_PREPARE_) {

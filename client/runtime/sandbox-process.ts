@@ -5,7 +5,8 @@ import type { Context } from '../command.ts'
 import { outerWall, type Wall } from './outer-wall.ts'
 import { PROGRAM_FD, type Program } from './program.ts'
 
-const MAIN = join(import.meta.dirname, 'sandbox', 'main.js')
+/** sandbox/main.ts, as scripts/bundle.js leaves it. */
+const MAIN = join(import.meta.dirname, '../../bundled/sandbox.js')
 const FLAGS = [
   // Else a new buffer could hold what another package had read.
   '--zero-fill-buffers',

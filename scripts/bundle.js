@@ -1,0 +1,71 @@
+// Joins the modules of each process that must start quickly into one file, in dist/bundled.
+// Node takes about a millisecond to load a module, and `wool run` has over a hundred.
+import { readFileSync, rmSync } from 'node:fs'
+import { isBuiltin } from 'node:module'
+import { basename, dirname, join, relative, sep } from 'node:path'
+import { build } from 'esbuild'
+import { writeLicences } from './write-licences.js'
+
+const ROOT = join(import.meta.dirname, '..')
+const DIST = join(ROOT, 'dist')
+const OUT = join(DIST, 'bundled')
+/** Small libraries that every run needs. Any other is loaded from node_modules. */
+const INLINED = ['commander', 'semver', 'jsonc-parser', 'fastest-levenshtein', 'z32', 'b4a', 'ignore', 'p-limit', 'yocto-queue']
+
+/** bin/wool.ts sends these commands, and no others, to each. */
+const BUNDLES = {
+  run: { entry: 'client/cli.js', commands: ['run', 'run-private', 'task'] },
+  // In parts, as a make seldom has anything to install, and often nothing to compile.
+  make: { entry: 'client/cli.js', commands: ['make'], splitting: true },
+  sandbox: { entry: 'client/runtime/sandbox/main.js', commands: [] },
+}
+
+const pathFromOut = (path) => relative(OUT, path).replaceAll(sep, '/')
+
+function asPlugin(commands) {
+  const setup = (bundler) => {
+    bundler.onResolve({ filter: /^\./ }, ({ path, resolveDir, kind }) => {
+      const isCommand = kind === 'dynamic-import' && resolveDir === join(DIST, 'client/commands')
+      const isOther = isCommand && path.startsWith('./') && !commands.includes(basename(path, '.js'))
+      return isOther ? { path: pathFromOut(join(resolveDir, path)), external: true } : undefined
+    })
+    bundler.onResolve({ filter: /^[^./]/ }, ({ path, kind }) => {
+      if (kind === 'entry-point' || INLINED.includes(path.split('/')[0])) return undefined
+      const isRequired = isBuiltin(path) && kind === 'import-statement'
+      return isRequired ? { path, namespace: 'builtin' } : { path, external: true }
+    })
+    // An `import` would move to the top of the bundle, and load all that the module has getters for.
+    bundler.onLoad({ filter: /^/, namespace: 'builtin' }, ({ path }) => ({
+      contents: `module.exports = process.getBuiltinModule(${JSON.stringify(path)})`,
+    }))
+    // A module still finds its neighbours from where tsc put it.
+    bundler.onLoad({ filter: /\.js$/ }, ({ path }) => {
+      if (!path.startsWith(DIST + sep)) return undefined
+      const folder = `(import.meta.dirname + ${JSON.stringify(`/${pathFromOut(dirname(path))}`)})`
+      return { contents: readFileSync(path, 'utf8').replaceAll('import.meta.dirname', folder) }
+    })
+  }
+  return { name: 'wool', setup }
+}
+
+rmSync(OUT, { recursive: true, force: true })
+const results = await Promise.all(
+  Object.entries(BUNDLES).map(([name, { entry, commands, splitting }]) =>
+    build({
+      absWorkingDir: ROOT,
+      entryPoints: { [name]: join(DIST, entry) },
+      outdir: OUT,
+      bundle: true,
+      splitting,
+      format: 'esm',
+      platform: 'node',
+      // The `main` of jsonc-parser is UMD, which hides what it requires.
+      mainFields: ['module', 'main'],
+      // For commander, which requires Node's modules.
+      banner: { js: 'var require = process.getBuiltinModule;' },
+      plugins: [asPlugin(commands)],
+      metafile: true,
+    }),
+  ),
+)
+writeLicences(OUT, results)
