@@ -10,7 +10,17 @@ const ROOT = join(import.meta.dirname, '..')
 const DIST = join(ROOT, 'dist')
 const OUT = join(DIST, 'bundled')
 /** Small libraries that every run needs. Any other is loaded from node_modules. */
-const INLINED = ['commander', 'semver', 'jsonc-parser', 'fastest-levenshtein', 'z32', 'b4a', 'ignore', 'p-limit', 'yocto-queue']
+const INLINED = [
+  'commander',
+  'semver',
+  'jsonc-parser',
+  'fastest-levenshtein',
+  'z32',
+  'b4a',
+  'ignore',
+  'p-limit',
+  'yocto-queue',
+]
 
 /** bin/wool.ts sends these commands, and no others, to each. */
 const BUNDLES = {
@@ -26,7 +36,8 @@ function asPlugin(commands) {
   const setup = (bundler) => {
     bundler.onResolve({ filter: /^\./ }, ({ path, resolveDir, kind }) => {
       const isCommand = kind === 'dynamic-import' && resolveDir === join(DIST, 'client/commands')
-      const isOther = isCommand && path.startsWith('./') && !commands.includes(basename(path, '.js'))
+      const isOther =
+        isCommand && path.startsWith('./') && !commands.includes(basename(path, '.js'))
       return isOther ? { path: pathFromOut(join(resolveDir, path)), external: true } : undefined
     })
     bundler.onResolve({ filter: /^[^./]/ }, ({ path, kind }) => {

@@ -27,9 +27,7 @@ const isLinkedClone =
   realpathSync(installed) === realpathSync('.')
 
 if (!isLinkedClone) {
-  execSync('tsc && node scripts/bundle.js && node scripts/build-stdlib.js && tsc -p web && node scripts/build-page.js', {
-    stdio: 'inherit',
-  })
+  execSync('npm run build', { stdio: 'inherit' })
 } else if (!process.env._PACOTE_NO_PREPARE_) {
   // Not in the clone: the first npm may still be unpacking dependencies into it, through the link.
   const stage = mkdtempSync(join(dirname(installed), `.${name}-`))

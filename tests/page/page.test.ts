@@ -307,11 +307,6 @@ describe.skipIf(hasNoBrowser)('the page, behind a path prefix', () => {
     await textOf(panel('acme/sync@1.0.0')).toMatch(/Rejected.*by approve: <b>reads too much<\/b>/)
     expect(await waiting()).toBe('3')
     expect(await pageWidth()).toBe(320)
-    await page.screenshot({ path: '/tmp/c2.png', fullPage: true })
-    await page.setViewportSize({ width: 1100, height: 800 })
-    await page.emulateMedia({ colorScheme: 'light' })
-    await page.locator('[aria-expanded]').first().click()
-    await page.screenshot({ path: '/tmp/c3.png' }) // LOOK
 
     expect(await page.context().cookies()).toEqual([])
     await page.locator('.account').click()
