@@ -15,7 +15,9 @@ const BUNDLES = new Map([
 if (args.length === 1 && args[0] === '--version') {
   console.log(version)
 } else {
-  const bundle = BUNDLES.get(args[0] ?? '')
+  // The code for a site is in no bundle, and would not know a bundle's errors for wool's own.
+  const mayBeSite = args.slice(2).some((arg) => arg === 'build' || arg === 'serve')
+  const bundle = !mayBeSite && BUNDLES.get(args[0] ?? '')
   const { runCommandLine }: typeof import('../client/cli.ts') = await (bundle
     ? import(`../bundled/${bundle}.js`)
     : import('../client/cli.ts'))

@@ -4,6 +4,7 @@ import { LOCAL, NPM, shortRegistry } from '../../protocol/project/registries.ts'
 import { linkedBins } from '../change/global-packages.ts'
 import { lockedGraph } from '../change/locked-graph.ts'
 import type { Context, Report, Run } from '../command.ts'
+import { standardPackages } from '../compiler/standard-packages.ts'
 import { counted, table } from '../report/text.ts'
 import { type Edge, groupBy, isDirect } from '../resolve/graph.ts'
 import type { NetworkFlags } from '../resolve/supply.ts'
@@ -11,6 +12,8 @@ import { allBuilds } from '../store/builds.ts'
 import { PackageStore } from '../store/package-store.ts'
 import { selectWorkspace } from '../workspaces/select-workspace.ts'
 import { dependenciesOf, lineOf, settingOf, titleOf } from '../workspaces/workspace.ts'
+
+const BUILT_IN = 'built in'
 
 export const run: Run<NetworkFlags & { global?: boolean; workspace?: string }> = async (
   context,
@@ -68,12 +71,14 @@ function listStore({ home }: Context): Report {
       .map(([command]) => command)
     return { name, version, namespace, registry, size, folder, bins }
   })
+  for (const { name, version, folder } of standardPackages().values())
+    rows.push({ name, version, namespace: '', registry: BUILT_IN, size: 0, folder, bins: [] })
   const cells = rows.map(({ name, version, size, registry, bins }) => [
     name,
     version,
-    registry === LOCAL ? '' : formatBytes(size),
+    registry === LOCAL || registry === BUILT_IN ? '' : formatBytes(size),
     shortRegistry(registry),
     bins.join(', '),
   ])
-  return { data: rows, text: table(cells) || 'The store is empty.' }
+  return { data: rows, text: table(cells) }
 }

@@ -1,9 +1,9 @@
 import type { Run } from '../command.ts'
-import { SandboxProcess } from '../runtime/sandbox-process.ts'
+import type { Program } from '../runtime/program.ts'
+import { runProgram } from './run-program.ts'
 
 export const run: Run<object> = async (context, { args: [name = '', ...args] }) => {
-  const sandbox = new SandboxProcess(context, args)
-  const { findWorkspaceProgram } = await import('../runtime/find-program.ts')
-  const { planLaunch } = await import('../runtime/launch.ts')
-  return planLaunch(findWorkspaceProgram(context.home, name), sandbox)
+  const find = async (): Promise<Program> =>
+    (await import('../runtime/find-program.ts')).findWorkspaceProgram(context.home, name)
+  return runProgram(context, find, args)
 }

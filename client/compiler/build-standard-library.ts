@@ -6,12 +6,8 @@ import { BuildState } from './build-state.ts'
 import { Builder } from './builder.ts'
 import { failureOf } from './flaws.ts'
 import { LazyCompiler } from './lazy-compiler.ts'
-import {
-  type IndexRow,
-  STANDARD_FOLDER,
-  STANDARD_INDEX,
-  standardFolderOf,
-} from './standard-packages.ts'
+import { STANDARD_FOLDER, STANDARD_INDEX, standardFolderOf } from './standard-folder.ts'
+import type { IndexRow } from './standard-packages.ts'
 
 /** Builds the project in `folder` as the standard library. It needs no store, and leaves no trace there. */
 export async function buildStandardLibrary(folder: string, version: string): Promise<void> {

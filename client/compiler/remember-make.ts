@@ -13,7 +13,7 @@ import { EDITOR_FILE } from './editor-config.ts'
 import { basisOf, LAST_MAKE_FILE, type LastMake, type Sealed } from './last-make.ts'
 import { npmFolderOf } from './npm-packages.ts'
 import { sealOf, stampOf, statsOf, wasSettledAt } from './stamps.ts'
-import { STANDARD_INDEX } from './standard-packages.ts'
+import { STANDARD_INDEX } from './standard-folder.ts'
 
 export interface Occasion {
   /** As the command was given it. */

@@ -1,12 +1,7 @@
-import { join } from 'node:path'
 import { WoolError } from '../../protocol/error.ts'
-import { splitWoolName } from '../../protocol/names.ts'
 import type { Unit } from '../link/unit.ts'
 import { readIfThere } from '../workspaces/project-file.ts'
-
-/** `npm run build` fills it, with a folder for each package and an index of them. */
-export const STANDARD_FOLDER = join(import.meta.dirname, '../../standard-library')
-export const STANDARD_INDEX = join(STANDARD_FOLDER, 'index.json')
+import { STANDARD_FOLDER, STANDARD_INDEX, standardFolderOf } from './standard-folder.ts'
 
 export interface IndexRow {
   name: string
@@ -19,10 +14,6 @@ export interface IndexRow {
 export interface StandardPackage extends Unit {
   fingerprint: string
   files: string[]
-}
-
-export function standardFolderOf(name: string): string {
-  return join(STANDARD_FOLDER, splitWoolName(name).name)
 }
 
 /** The standard library as it was built, by name. */

@@ -1,6 +1,7 @@
 import { existsSync, type FSWatcher, fstatSync, statSync, watch } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { stripVTControlCharacters } from 'node:util'
 import { codeOf, messageOf, toFailure, WoolError } from '../../protocol/error.ts'
 import type { Context } from '../command.ts'
 import { foldersToWatch, isNeverPacked } from '../pack/files-to-pack.ts'
@@ -12,8 +13,18 @@ import { makeProject, type Order } from './make-project.ts'
 /** An editor's save, or a checkout, is several changes in a row. */
 const SETTLE_MS = 40
 
+export interface Follower {
+  /** What it throws is reported as a make's failure is. */
+  onMade(): Promise<void>
+  onFailure(text: string): void
+}
+
 /** Makes the project whenever a file of it changes, until it is interrupted. */
-export async function watchProject(context: Context, order: Order): Promise<never> {
+export async function watchProject(
+  context: Context,
+  order: Order,
+  follower?: Follower,
+): Promise<never> {
   const { folder } = order
   if (manifestFolders(folder).length === 0) locateProject(folder)
   let watchers: FSWatcher[] = []
@@ -29,16 +40,22 @@ export async function watchProject(context: Context, order: Order): Promise<neve
     closeAll(old)
     if (watchers.length === 0) locateProject(folder)
     const isFirst = lastSaid === ''
-    lastSaid = await makeOnce(context, order, lastSaid)
+    lastSaid = await makeOnce(context, order, lastSaid, follower)
     if (isFirst) console.error('Watching for changes. Ctrl-C stops.')
     await changed
   }
 }
 
 /** Says nothing that it has just said, as a save need not change anything. */
-async function makeOnce(context: Context, order: Order, lastSaid: string): Promise<string> {
+async function makeOnce(
+  context: Context,
+  order: Order,
+  lastSaid: string,
+  follower?: Follower,
+): Promise<string> {
   try {
     const report = await makeProject(context, order)
+    await follower?.onMade()
     if (report.data.compiled.length > 0 || lastSaid !== 'made') context.print(report)
     return 'made'
   } catch (error) {
@@ -46,6 +63,7 @@ async function makeOnce(context: Context, order: Order, lastSaid: string): Promi
     const text = describeFailure(failure)
     if (text === lastSaid) return text
     console.error(text)
+    follower?.onFailure(stripVTControlCharacters(text))
     if (context.json) context.print({ data: { error: failure }, text })
     return text
   }

@@ -29,14 +29,18 @@ export class SandboxProcess {
   ) {
     this.guess = outerWall(context.home, [])
     this.early = context.dryRun ? undefined : this.spawn(this.guess).on('error', () => {})
-    context.atEnd(() => this.early?.kill('SIGKILL'))
+    context.atEnd(() => this.cancel())
+  }
+
+  cancel(): void {
+    this.early?.kill('SIGKILL')
   }
 
   start(program: Program): ChildProcess {
     const wall = outerWall(this.context.home, program.packages)
     const isReady =
       this.early?.exitCode === null && JSON.stringify(wall) === JSON.stringify(this.guess)
-    if (!isReady) this.early?.kill('SIGKILL')
+    if (!isReady) this.cancel()
     const child = (isReady && this.early) || this.spawn(wall)
     const pipe = child.stdio[PROGRAM_FD] as Writable
     // If the child has died, how it did says more.

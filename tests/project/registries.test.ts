@@ -130,7 +130,8 @@ test('an unknown namespace takes a yes of its own, and never shares a folder wit
   expect((await a.inTerminal('add alice/package --yes', [[/\[y\/N\]/, '']])).code).toBe(1)
   for (const project of [a, b])
     expect((await project.inTerminal('add alice/package --yes', [[/\[y\/N\]/, 'y']])).code).toBe(0)
-  expect(await a.json('list --global')).toMatchObject([
+  const stored = (await a.json('list --global')).filter(({ registry }) => registry !== 'built in')
+  expect(stored).toMatchObject([
     { namespace: alice.id, folder: join(machine.home, 'packages/alice/package/1.0.0') },
     {
       namespace: impostor.id,

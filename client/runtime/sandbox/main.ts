@@ -2,6 +2,7 @@
 import { closeSync, readFileSync } from 'node:fs'
 import { WoolError } from '../../../protocol/error.ts'
 import { describeFailure } from '../../report/failure.ts'
+import { PackageFiles } from '../package-files.ts'
 import { type Package, PROGRAM_FD, type Program } from '../program.ts'
 import { lockDown } from './lock-down.ts'
 import { Loader } from './modules/loader.ts'
@@ -33,9 +34,22 @@ process.stdout.on('error', () => process.exit())
 const parent = process.ppid
 setInterval(() => process.ppid === parent || process.exit(1), PARENT_CHECK_MS).unref()
 
-const { default: start } = await loader.importMain()
-if (typeof start === 'function') await start(process.argv.slice(2))
-else if (start !== undefined) {
+const start = await (await loader.importMain()).default
+if (typeof start === 'function') {
+  const { name, version } = main
+  await start(process.argv.slice(2), {
+    name,
+    version,
+    description: new PackageFiles(main).description,
+  })
+} else if ('mount' in Object(start)) {
+  throw new WoolError('NOT_RUNNABLE', {
+    subject: main.name,
+    problem: `${main.name} is an app for a browser.`,
+    next: 'Follow its name with `build` to write it as a site, or with `serve`:',
+    command: `wool run ${main.name} serve`,
+  })
+} else if (start !== undefined) {
   throw new WoolError('NOT_RUNNABLE', {
     subject: main.name,
     problem: `The default export of ${main.name} is no function, so there is nothing to run.`,

@@ -2,13 +2,20 @@ import { createRequire, isBuiltin } from 'node:module'
 import { dirname, extname, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { messageOf, WoolError } from '../../../../protocol/error.ts'
-import { STANDARD_LIBRARY } from '../../../../protocol/project/standard-library.ts'
+import { GUARDED_LIBRARY, PLAIN_LIBRARY } from '../../../../protocol/project/standard-library.ts'
+import {
+  isNpmNeed,
+  isRelative,
+  splitSpecifier,
+  standardPackage,
+  undeclaredImport,
+} from '../../imports.ts'
+import { PackageFiles, readText, type Way } from '../../package-files.ts'
 import type { Package, Program } from '../../program.ts'
 import { Powers } from '../powers/powers.ts'
 import { freezeForOthers, type Namespace } from './exports.ts'
 import { awaitedModule, EsModule, type Module, objectModule, runWithImports } from './module.ts'
 import { commonJsSource, type Hooks, moduleSource } from './module-source.ts'
-import { PackageFiles, readText, type Way } from './package-files.ts'
 
 /** A package, as it runs. */
 interface Guest {
@@ -21,15 +28,10 @@ interface Guest {
 
 /** Loads each package into a compartment of its own, and lets it import only what it depends on. */
 export class Loader {
-  private readonly guests: Guest[]
+  private readonly guests: Guest[] = []
 
   constructor(private readonly program: Program) {
-    this.guests = program.packages.map((own) => ({
-      own,
-      files: new PackageFiles(own),
-      powers: new Powers(own, program),
-      modules: new Map(),
-    }))
+    for (const own of program.packages) this.admit(own)
   }
 
   async importMain(): Promise<{ default?: unknown }> {
@@ -45,28 +47,32 @@ export class Loader {
 
   private find(guest: Guest, importer: string, specifier: string, way: Way): Module {
     const { own, files, powers } = guest
-    if (/^\.\.?(?:\/|$)/.test(specifier))
-      return this.fileModule(guest, files.relativeTo(importer, specifier))
-    const isWithin = (name: string): boolean =>
-      specifier === name || specifier.startsWith(`${name}/`)
-    const bare = specifier.replace(/^@/, '')
-    const [name, subpath] = [
-      bare.split('/', 2).join('/'),
-      ['.', ...bare.split('/').slice(2)].join('/'),
-    ]
-    const other = name === own.name ? guest : this.guests[new Map(own.needs).get(name) ?? -1]
+    if (isRelative(specifier)) return this.fileModule(guest, files.relativeTo(importer, specifier))
+    const { name, subpath } = splitSpecifier(specifier)
+    const other =
+      name === own.name
+        ? guest
+        : (this.guests[new Map(own.needs).get(name) ?? -1] ?? this.standardGuest(name))
     if (other) return this.entryOf(other, subpath, way, other !== guest)
-    if (STANDARD_LIBRARY.includes(bare) || isBuiltin(specifier)) {
-      const id = isBuiltin(specifier) ? specifier.replace(/^(?:node:)?/, 'node:') : bare
+    if ((GUARDED_LIBRARY.includes(name) && subpath === '.') || isBuiltin(specifier)) {
+      const id = isBuiltin(specifier) ? specifier.replace(/^(?:node:)?/, 'node:') : name
       return remembered(guest, id, () => powers.module(id))
     }
-    if (own.npmNeeds.some(isWithin) && !/(?:^|[/\\])(?:\.|%2e){2}(?:[/\\]|$)/i.test(specifier))
-      return remembered(guest, `${way} ${specifier}`, () => this.npmModule(specifier, way))
-    throw new WoolError('UNDECLARED_IMPORT', {
-      subject: own.name,
-      problem: `${importer} imports ${specifier}, which is not among the dependencies of ${own.name}.`,
-      next: 'A package can import only its own files and what its wool.json lists.',
-    })
+    if (!isNpmNeed(own, specifier)) throw undeclaredImport(own, importer, specifier)
+    return remembered(guest, `${way} ${specifier}`, () => this.npmModule(specifier, way))
+  }
+
+  private standardGuest(name: string): Guest | undefined {
+    if (!PLAIN_LIBRARY.includes(name)) return undefined
+    const own = standardPackage(name)
+    return this.guests.find((guest) => guest.own.folder === own.folder) ?? this.admit(own)
+  }
+
+  private admit(own: Package): Guest {
+    const powers = new Powers(own, this.program)
+    const guest = { own, files: new PackageFiles(own), powers, modules: new Map() }
+    this.guests.push(guest)
+    return guest
   }
 
   private entryOf(guest: Guest, subpath: string, way: Way, isForOthers: boolean): Module {

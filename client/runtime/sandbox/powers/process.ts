@@ -2,6 +2,8 @@ import type { Guard } from './guard.ts'
 import { type Fields, readableFace, withEvents, writableFace } from './streams.ts'
 import { bound } from './timers.ts'
 
+/** Tells that the program is about to crash, in time to put a terminal back, and not why. */
+const MONITOR = 'uncaughtExceptionMonitor'
 const EVENTS = [
   'SIGINT',
   'SIGTERM',
@@ -11,6 +13,7 @@ const EVENTS = [
   'SIGWINCH',
   'exit',
   'beforeExit',
+  MONITOR,
 ]
 /** These would show one package what another has thrown. */
 const FOR_THE_PROGRAM = ['uncaughtException', 'unhandledRejection']
@@ -61,7 +64,10 @@ export function limitedProcess(guard: Guard, isMain: boolean): object {
       return stderr
     },
   }
-  return withEvents(face, process, [...EVENTS, ...(isMain ? FOR_THE_PROGRAM : [])], (value) =>
-    value instanceof Promise ? undefined : value,
+  return withEvents(
+    face,
+    process,
+    [...EVENTS, ...(isMain ? FOR_THE_PROGRAM : [])],
+    (value, event) => (value instanceof Promise || event === MONITOR ? undefined : value),
   )
 }

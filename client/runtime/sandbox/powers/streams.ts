@@ -22,7 +22,7 @@ export function withEvents(
   face: Fields,
   real: EventEmitter,
   events: string[],
-  pass = asData,
+  pass: (value: unknown, event: string) => unknown = asData,
 ): Fields {
   const added: [event: string, theirs: unknown, ours: Listener][] = []
   const off = (event: string, theirs: unknown): Fields => {
@@ -37,7 +37,10 @@ export function withEvents(
         throw new Error(`The sandbox has no such event here. There are: ${events.join(', ')}.`)
       const ours: Listener = (...args) => {
         if (isOnce) off(event, theirs)
-        bound(theirs, args.map(pass))()
+        bound(
+          theirs,
+          args.map((value) => pass(value, event)),
+        )()
       }
       added.push([event, theirs, ours])
       real.on(event, ours)
@@ -108,6 +111,7 @@ export function writableFace(real: Writable): Fields {
     get rows() {
       return terminal.rows
     },
+    ...(terminal.isTTY && { getColorDepth: () => terminal.getColorDepth() }),
     write: sender('write'),
     end: sender('end'),
   }

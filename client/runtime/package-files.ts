@@ -1,8 +1,8 @@
 /** Which of a package's files an import means. Nothing outside its folder is ever an answer. */
 import { lstatSync, readFileSync } from 'node:fs'
 import { dirname, join, resolve, sep } from 'node:path'
-import { WoolError } from '../../../../protocol/error.ts'
-import type { Package } from '../../program.ts'
+import { WoolError } from '../../protocol/error.ts'
+import type { Package } from './program.ts'
 
 const ENDINGS = ['', '.js', '.json', '/index.js']
 const CONDITIONS = ['node', 'default']
@@ -17,6 +17,11 @@ export class PackageFiles {
   /** Where its name does not say. */
   get isModule(): boolean {
     return this.manifest.type === 'module'
+  }
+
+  get description(): string | undefined {
+    const { description } = this.manifest
+    return typeof description === 'string' ? description : undefined
   }
 
   has(file: string): boolean {

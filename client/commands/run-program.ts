@@ -1,0 +1,18 @@
+import type { Context, Plan, Report } from '../command.ts'
+import type { Program } from '../runtime/program.ts'
+import { SandboxProcess } from '../runtime/sandbox-process.ts'
+import { isSiteOrder } from '../site/is-site.ts'
+
+/** What `run` and `run-private` share. They differ in where they look. */
+export async function runProgram(
+  context: Context,
+  find: () => Promise<Program>,
+  args: string[],
+): Promise<Plan | Report> {
+  const sandbox = new SandboxProcess(context, args)
+  const program = await find()
+  if (!isSiteOrder(program, args))
+    return (await import('../runtime/launch.ts')).planLaunch(program, sandbox)
+  sandbox.cancel()
+  return (await import('./run-site.ts')).runSite(context, find, args)
+}

@@ -1,0 +1,5 @@
+import * as Terminal from 'wool/terminal'
+
+export default Terminal.action(() => {
+  console.log('Hello, World!')
+})

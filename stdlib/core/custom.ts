@@ -1,0 +1,72 @@
+import { type Cases, match, type Outcome } from './match.ts'
+import type { Parameter } from './parameters.ts'
+import { constructorOf, type Key, type Variant } from './variant.ts'
+
+/** A string among the parameters takes no argument. It is a fixed part of a route. */
+type Parts = readonly (Parameter<unknown> | string)[]
+type Definition = Readonly<Record<string, Parts>>
+
+type ArgsOf<P> = P extends readonly [infer First, ...infer Rest]
+  ? First extends Parameter<infer T>
+    ? [T, ...ArgsOf<Rest>]
+    : ArgsOf<Rest>
+  : []
+
+type VariantsOf<D> = { [Tag in keyof D & string]: Variant<Tag, ArgsOf<D[Tag]>> }[keyof D & string]
+
+export type Constructor<Tag extends string, Args extends unknown[], Made = Variant<Tag, Args>> = ((
+  ...args: Args
+) => Made) &
+  Key<Tag> & { readonly parts: Parts }
+
+export type Custom<D> = {
+  readonly [Tag in keyof D & string]: Constructor<Tag, ArgsOf<D[Tag]>, VariantsOf<D>>
+} & {
+  /** `Type.match`, for the values of this type. */
+  readonly match: <C extends Cases<VariantsOf<D>, Wanted>, Wanted = unknown>(
+    value: VariantsOf<D>,
+    cases: C,
+  ) => Outcome<C, Wanted>
+}
+
+/** The values of a custom type, or of some constructors: `Of<typeof Msg>`, `Of<typeof A | typeof B>`. */
+export type Of<T> = T extends (...args: never) => infer Made
+  ? Made
+  : T extends { readonly match: (value: infer Made, cases: never) => unknown }
+    ? Made
+    : never
+
+/** One constructor: `custom('SetValue', Type.int)`. */
+export function custom<Tag extends string, const P extends Parts>(
+  tag: Tag,
+  ...parameters: P
+): Constructor<Tag, ArgsOf<P>>
+/** A whole type: `custom({ Reset: [], SetValue: [Type.int] })`. */
+export function custom<const D extends Definition & { match?: never; _?: never }>(
+  definition: D,
+): Custom<D>
+export function custom(first: string | Definition, ...parts: Parts): unknown {
+  if (typeof first === 'string') return checked(first, parts)
+  const constructors = Object.entries(first).map(([tag, own]) => [tag, checked(tag, own)])
+  return Object.freeze({ ...Object.fromEntries(constructors), match })
+}
+
+function checked(tag: string, parts: Parts): unknown {
+  const parameters = parts.filter((part) => typeof part !== 'string')
+  const check = (args: unknown[]): void => {
+    if (args.length === parameters.length && parameters.every((one, at) => one.accepts(args[at])))
+      return
+    const wanted = parameters.map(({ name }) => name).join(', ')
+    throw new TypeError(`${tag} takes (${wanted}), and was given (${args.map(shown).join(', ')}).`)
+  }
+  return Object.assign(constructorOf<object>(tag, check), { parts })
+}
+
+function shown(value: unknown): string {
+  try {
+    const isData = typeof value === 'string' || typeof value === 'object'
+    return (isData ? JSON.stringify(value) : String(value)).slice(0, 80)
+  } catch {
+    return 'an object'
+  }
+}
