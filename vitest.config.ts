@@ -2,6 +2,10 @@ import { defineConfig } from 'vitest/config'
 import { SlowestFirst } from './tests/support/sequencer.ts'
 
 export default defineConfig({
+  // For the property tests, which import the standard library's sources.
+  resolve: {
+    alias: [{ find: /^wool\/(\w+)$/, replacement: `${import.meta.dirname}/stdlib/$1/index.ts` }],
+  },
   test: {
     include: ['tests/**/*.test.ts'],
     setupFiles: ['tests/support/setup.ts'],

@@ -41,11 +41,11 @@ export function button<A extends AnyAttribute = never, Msg = never>(
 
 export function text<A extends AnyAttribute = never, Msg = never>(
   attributes: readonly A[],
-  { onChange, text: value, label, placeholder = '', type = 'text' }: TextOptions<Msg>,
+  { onChange, text: value, label, placeholder, type = 'text' }: TextOptions<Msg>,
 ): Element<MsgOf<A> | Msg> {
   const own = [
     event('input', onChange),
-    property('placeholder', placeholder),
+    ...(placeholder ? [property('placeholder', placeholder)] : []),
     property('type', type),
   ]
   const field = element(

@@ -9,7 +9,10 @@ export interface RoutedApplication<Model, Msg> {
   /** The model is an object, or nothing. */
   init: (url: Url) => Next<Model, NoInfer<Msg>>
   view: (model: Routed<NoInfer<Model>>) => Document<NoInfer<Msg>>
-  update: (msg: Msg, model: Routed<NoInfer<Model>>) => NoInfer<Next<Model | Routed<Model>, Msg>>
+  update: (
+    msg: Msg,
+    model: Routed<NoInfer<Model>>,
+  ) => Next<NoInfer<Model | Routed<Model>>, NoInfer<Msg>>
   subscriptions?: (model: Routed<NoInfer<Model>>) => Sub<NoInfer<Msg>>
   /** For an app that has more to do than show another view, such as to fetch what that needs. */
   onUrlChange?: (url: Url) => NoInfer<Msg>

@@ -8,7 +8,7 @@ import type { Size } from './window.ts'
 export type Next<Model, Msg> = Model | readonly [Model, Cmd<Msg>]
 
 export interface Behaviour<Model, Msg> {
-  update: (msg: Msg, model: Model) => NoInfer<Next<Model, Msg>>
+  update: (msg: Msg, model: Model) => Next<NoInfer<Model>, NoInfer<Msg>>
   subscriptions?: (model: Model) => Sub<NoInfer<Msg>>
 }
 

@@ -1,0 +1,139 @@
+import { beforeAll, describe, expect, test } from 'vitest'
+import { madeCopyOf } from '../support/programs.ts'
+import { hasTmux, openShell } from '../support/tmux.ts'
+
+const FORM = `import { Maybe } from 'wool/core'
+import { exit, Focus, Keyboard, type Next, Sub, ui, Window } from 'wool/terminal'
+import { Background, column, Events, el, Font, id, Input, Keyed, layout, text } from 'wool/ui'
+interface Model { name: string; isSure: boolean; width: number; rows: number[] }
+type Msg = (model: Model) => Next<Model, Msg>
+const set = (change: Partial<Model>): Msg => (model) => ({ ...model, ...change })
+const keys: Record<string, Msg> = {
+  q: (model) => [model, exit(3)],
+  n: (model) => [model, Focus.on('name')],
+  r: (model) => ({ ...model, rows: model.rows.toReversed() }),
+  x: () => { throw new Error('a broken update') },
+}
+export default ui({
+  flags: { rows: 0 },
+  init: ({ rows }): Model => ({ name: '', isSure: false, width: 0, rows: [...Array(rows).keys()] }),
+  update: (msg: Msg, model) => msg(model),
+  subscriptions: () => Sub.batch([Window.onResize(({ width }) => set({ width })), Keyboard.onDown(({ key }) => Maybe.fromNullable(keys[key]))]),
+  view: ({ name, isSure, width, rows }) => layout([], column([], [
+    el([Font.color('#f00'), Background.color('#0000ff')], text\`\${width} wide, pid \${process.pid}\`),
+    Input.text([id('name')], { label: text\`Name\`, text: name, onChange: (typed) => set({ name: typed.replace(/\\d/g, '') }) }),
+    Input.checkbox([], { label: text\`Sure\`, checked: isSure, onChange: (checked) => set({ isSure: checked }) }),
+    Keyed.column([], rows.map((n) => [n, el([Events.onClick(set({ name: \`row \${n}\` }))], text\`item \${n}\`)])),
+  ])),
+})
+`
+let project
+beforeAll(async () => {
+  project = await madeCopyOf('examples', { 'acme/form': FORM })
+})
+
+test.for([
+  ['custom-type', '1\n'],
+  ['parameter', '42\n'],
+  ['parameters', 'HelloHelloHello\n'],
+  ['world', 'Hello, World!\n'],
+  ['world --version', '1.0.0\n'],
+  ['command ./src/index.ts --outDir ./out', 'Building ./src/index.ts into ./out\n'],
+  ['object-form a -c', 'Cleaning ./dist\nBuilding a into ./dist\n'],
+  ['application one ./src/index.ts --outDir ./out', 'Building ./src/index.ts into ./out\n'],
+  ['caller', 'Hello, World!\n\x1b[32mHello\x1b[39m\n'],
+  ['ui', 'Hello, World!\n'],
+])('the example hello/%s runs', async ([line, output]) => {
+  expect(await project.says(`run hello/${line}`)).toBe(output)
+})
+
+test("the example's test task passes", async () => {
+  expect(await project.says('task test')).toContain('ok 1 - example › given an example')
+})
+
+test('--help describes a program, and a mistake names itself and exits with 2', async () => {
+  expect(await project.says('run hello/command --help')).toMatch(
+    /^Usage: hello\/command <entry> \[flags\]\n\nArguments and flags.*-o, --outDir <value> +\(default: "\.\/dist"\)/s,
+  )
+  expect(await project.says('run hello/application --help')).toMatch(/two +Takes nothing/)
+  const mistakes = {
+    command: '<entry> is missing.',
+    'command a b': '"b" is one argument too many.',
+    'command a --out': 'There is no flag --out.',
+    'command a -o -c': '--outDir needs a value: text.',
+    'application three': 'There is no command three. There are: one, two.',
+    'application one a --clean=yes':
+      'must be true or false, and is "yes".\nTo see how it is used: hello/application one --help',
+  }
+  for (const [line, problem] of Object.entries(mistakes)) {
+    const stderr = expect.stringContaining(problem)
+    expect(await project.run(`run hello/${line}`)).toEqual({ code: 2, stdout: '', stderr })
+  }
+})
+
+describe.skipIf(!hasTmux)('in tmux', () => {
+  const start = async (line) => {
+    const shell = await openShell(project)
+    await shell.keys(
+      `was=$(stty -g); wool run ${line}; echo "code $? $([ $was = $(stty -g) ] && echo sane)"`,
+      'Enter',
+    )
+    return shell
+  }
+  const isRestored = async (shell, code) => {
+    await shell.shows(`code ${code} sane`)
+    expect(await shell.state('#{alternate_on} #{cursor_flag} #{wrap_flag}')).toBe('0 1 1')
+  }
+
+  test('the counter counts, stays in the middle of a window that is resized, and ends on Ctrl-C', async () => {
+    const shell = await start('counter/terminal')
+    await shell.shows(/^\n{4} {6}\[ More \] {2}Count: 0 {2}\[ Less \]/)
+    await shell.keys('Enter', 'Enter', 'Space', 'Tab', 'Enter')
+    await shell.shows('Count: 2')
+    expect(await shell.screen('-e')).toContain('\x1b[7m[ Less ]')
+    await shell.resize(60, 5)
+    await shell.shows(/^\n{2} {16}\[ More \]/)
+    await shell.keys('C-c')
+    await isRestored(shell, 130)
+  })
+
+  test('a form takes typing at the caret, and subscriptions get the keys that it has no use for', async () => {
+    const shell = await start('acme/form')
+    await shell.shows('320 wide')
+    expect(await shell.screen('-e')).toContain('\x1b[38;2;255;0;0m\x1b[48;2;0;0;255m320 wide')
+    await shell.keys('q羊xz', 'Left', 'BSpace', '7y', 'Tab', 'Space')
+    await shell.shows(/\nq羊yz *\n\[x\] Sure/)
+    await shell.keys('n')
+    await expect.poll(() => shell.state('#{cursor_flag} #{cursor_x} #{cursor_y}')).toBe('1 5 2')
+    await shell.resize(50, 9)
+    await shell.shows('400 wide')
+    await shell.keys('Down', 'q')
+    await isRestored(shell, 3)
+  })
+
+  test('the focus stays with a keyed row that moves, and the page scrolls to it', async () => {
+    const shell = await start('acme/form --rows 30')
+    await shell.shows('item 0')
+    await shell.keys('Tab', 'Tab', 'r')
+    await shell.shows(/item 1 *\nitem 0 *$/)
+    await shell.keys('Enter', 'n')
+    await shell.shows(/Name *\nrow 0/)
+  })
+
+  test('a crash puts the terminal back, with the error still on it', async () => {
+    const shell = await start('acme/form')
+    await shell.shows('Sure')
+    await shell.keys('Tab', 'x')
+    await isRestored(shell, 1)
+    expect(await shell.screen('-J', '-S', '-')).toMatch(
+      /Error: a broken update\n.*form\/index\.ts:11/,
+    )
+  })
+
+  test('so does a signal', async () => {
+    const shell = await start('acme/form')
+    await shell.shows(/pid \d+/)
+    process.kill(Number(/pid (\d+)/.exec(await shell.screen())[1]), 'SIGTERM')
+    await isRestored(shell, 143)
+  })
+})
