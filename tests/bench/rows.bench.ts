@@ -52,7 +52,8 @@ async function round(number) {
 test('1,000 keyed rows beside Preact', async () => {
   const project = appOf(WOOL)
   await project.says('make')
-  for (const out of ['wool', 'preact']) await project.says(`run acme/app build --out ${out}`)
+  for (const out of ['wool', 'preact'])
+    await project.says(`run acme/app build --out ${out} --base ${project.folder}/${out}`)
   const outfile = join(project.folder, 'preact/app.js')
   await build({
     stdin: { contents: PREACT, resolveDir: CHECKOUT },

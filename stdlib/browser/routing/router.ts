@@ -6,9 +6,11 @@ export const routeKey: unique symbol = /* @__PURE__ */ Symbol('route')
 /** The path as a tag, and the query, so that `Type.matchOn` can take it. */
 export type Route = Type.Variant<string, [query: Readonly<Record<string, string>>]>
 
-export type Routed<Model = unknown> = (Model extends object ? Model : unknown) & {
+export interface HasRoute {
   readonly [routeKey]: Route
 }
+
+export type Routed<Model = unknown> = (Model extends object ? Model : unknown) & HasRoute
 
 type Names<Pattern> = Pattern extends `${string}/:${infer Rest}`
   ? Rest extends `${infer Name}/${infer More}`
