@@ -1,4 +1,4 @@
-import type { Level } from 'level'
+import type { Level, ValueIteratorOptions } from 'level'
 
 export type Database = Level<string, unknown>
 export type Key = readonly (string | number)[]
@@ -18,7 +18,7 @@ export class Table<Row> {
 
   /** Every row whose key starts with these parts, in key order. */
   list(...prefix: Key): Promise<Row[]> {
-    return this.db.values(this.range(prefix)).all() as Promise<Row[]>
+    return this.read(this.range(prefix))
   }
 
   /** Like `list`, for tables too large to hold at once. */
@@ -29,7 +29,7 @@ export class Table<Row> {
   /** Up to `limit` rows under the prefix, from the one whose next part is `from`. */
   page(prefix: Key, from: string, limit: number): Promise<Row[]> {
     const range = { gte: this.path([...prefix, from]), lt: this.range(prefix).lt, limit }
-    return this.db.values(range).all() as Promise<Row[]>
+    return this.read(range)
   }
 
   /** `put` and `delete` only describe a change. `Index.write` makes several at once. */
@@ -39,6 +39,24 @@ export class Table<Row> {
 
   delete(key: Key): Change {
     return { type: 'del', key: this.path(key) }
+  }
+
+  /**
+   * In batches that start small. `all()` asks for 1,000 rows, for which LevelDB's binding sets aside
+   * 64 kB that V8 does not count and only a collection frees: hundreds of megabytes under load.
+   */
+  private async read(range: ValueIteratorOptions<string, unknown>): Promise<Row[]> {
+    const values = this.db.values(range)
+    const rows: Row[] = []
+    try {
+      for (let size = 8; ; size = Math.min(size * 8, 1000)) {
+        const batch = await values.nextv(size)
+        if (batch.length === 0) return rows
+        rows.push(...(batch as Row[]))
+      }
+    } finally {
+      await values.close()
+    }
   }
 
   private path(key: Key): string {
