@@ -8,7 +8,7 @@ import { BUMPS, highestBump } from '../../client/api-diff/change.ts'
 import { compareManifests } from '../../client/api-diff/compare-manifests.ts'
 import { readTarball } from '../../client/api-diff/contents.ts'
 import { versionAfter } from '../../client/versioning/numbers.ts'
-import { comparePackages } from '../../dist/client/api-diff/compare-packages.js'
+import { Differ } from '../../dist/client/api-diff/differ.js'
 import { CACHE, writeFiles } from '../support/files.js'
 import { succeed } from '../support/run.js'
 
@@ -41,8 +41,10 @@ const HELD_OUT = {
 const ROOT = join(CACHE, 'release-pairs')
 const npm = (cwd, ...args) => succeed(['npm', ...args, '--prefer-offline'], { cwd })
 
+const differ = new Differ()
+afterAll(() => differ.close())
 const compare = (before, after) =>
-  comparePackages({ before: before.linked, after: after.linked, folder: after.folder })
+  differ.compare({ before: before.linked, after: after.linked, folder: after.folder })
 
 /** Its contents, and a folder with its dependencies. */
 async function fetchRelease(name, version) {
@@ -68,9 +70,9 @@ async function versionsOf(name, range) {
 }
 
 /** Prints the pair, and says how wool's level stands to the author's. */
-function judge(name, before, after) {
+async function judge(name, before, after) {
   const changes = [
-    ...compare(before, after).changes,
+    ...(await compare(before, after)).changes,
     ...compareManifests(before.linked.contents, after.linked.contents),
   ]
   const ours = versionAfter(before.version, highestBump([...changes, { bump: 'patch' }]))
@@ -95,10 +97,10 @@ describe.each(Object.entries({ 'tuned on': TUNED_ON, 'held out': HELD_OUT }))(
       let before
       for (const version of await versionsOf(name, range)) {
         const after = await fetchRelease(name, version)
-        if (before) tally[judge(name, before, after)]++
+        if (before) tally[await judge(name, before, after)]++
         before = after
       }
-      expect(compare(before, before), 'beside itself').toEqual({ isTyped: true, changes: [] })
+      expect(await compare(before, before), 'beside itself').toEqual({ isTyped: true, changes: [] })
     })
   },
 )
