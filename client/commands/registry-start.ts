@@ -1,7 +1,7 @@
 import { join, resolve } from 'node:path'
 import type { Launch } from '../../protocol/control.ts'
 import { MANIFEST_FILE } from '../../protocol/project/manifest.ts'
-import { isLoopback } from '../../protocol/settings.ts'
+import { isLoopback, type SettingTexts } from '../../protocol/settings.ts'
 import type { Context, Report, Run } from '../command.ts'
 import { type Connection, findDaemon } from '../control/find-daemon.ts'
 import { isHomeInUse, readPresence } from '../control/presence.ts'
@@ -27,14 +27,37 @@ export const run: Run<LaunchFlags & { detach?: boolean }> = async (
     data: { ...charter, ...launch.settings },
     text: `Would serve ${charter.name} on port ${port} of ${host}, from ${home.root}`,
     async apply() {
-      if (isHomeInUse(home)) {
-        console.error(`Taking the place of the daemon that is running in ${home.root}`)
-        await stopDaemon(home)
+      const earlier = isHomeInUse(home) ? await takeOver(context, inherited) : undefined
+      let hasStarted = false
+      try {
+        if (options.detach) return describe(await spawnDaemon(context, launch), launch)
+        return await serveHere(await context.loadDaemon(), launch, () => {
+          hasStarted = true
+          return announce(context, launch)
+        })
+      } catch (error) {
+        if (earlier && !hasStarted) await bringBack(context, earlier)
+        throw error
       }
-      if (options.detach) return describe(await spawnDaemon(context, launch), launch)
-      return serveHere(await context.loadDaemon(), launch, () => announce(context, launch))
     },
   }
+}
+
+/** Resolves to what would start that daemon again. */
+async function takeOver(
+  context: Context,
+  flags: SettingTexts | undefined,
+): Promise<Launch | undefined> {
+  const launch = await planLaunch(context, flags ?? {}).catch(() => undefined)
+  console.error(`Taking the place of the daemon that is running in ${context.home.root}`)
+  await stopDaemon(context.home)
+  return launch
+}
+
+/** Only the daemon can find some faults, such as a port that is taken, and they must not leave the team with none. */
+async function bringBack(context: Context, launch: Launch): Promise<void> {
+  const isBack = await spawnDaemon(context, launch).then(Boolean, () => false)
+  console.error(`The earlier daemon ${isBack ? 'is running again' : 'could not be started again'}.`)
 }
 
 async function announce(context: Context, launch: Launch): Promise<void> {

@@ -105,6 +105,7 @@ test('team-only content is never open to other machines, and TLS serves it to a 
     code: 'TOKENS_NEEDED',
     problem: expect.stringContaining('the namespace acme'),
   })
+  expect(await box.json('daemon', 'status')).toMatchObject({ running: true, registry: {} })
 
   const [cert, key] = [join(box.root, 'cert.pem'), join(box.root, 'key.pem')]
   const request =

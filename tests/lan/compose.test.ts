@@ -49,7 +49,13 @@ test.runIf(hasLab && hasCompose)(
     await author.json('team', 'join', code.trim())
     await author.json('namespace', 'create', 'acme')
     author.env.WOOL_TOKEN = token
-    await author.publish({ name: '@acme/greet', version: '1.0.0' }, {}, '--registry', url, '--allow-http')
+    await author.publish(
+      { name: '@acme/greet', version: '1.0.0' },
+      {},
+      '--registry',
+      url,
+      '--allow-http',
+    )
     await author.stop()
     const installs = async (machine, ...flags) => {
       const project = await machine.install('@acme/greet', ...flags)
