@@ -18,9 +18,10 @@ import type { Published } from '../../protocol/project/published.ts'
 import type { Context, Plan } from '../command.ts'
 import { linkProject } from '../link/link-project.ts'
 import type { Unit } from '../link/unit.ts'
-import { loadProject } from '../workspaces/load-project.ts'
+import { loadProject, manifestFolders } from '../workspaces/load-project.ts'
 import { readProjectFile } from '../workspaces/project-file.ts'
 import { readLock } from '../workspaces/read-lock.ts'
+import { placeCommands } from './command-tree.ts'
 import { takeTurn } from './open-project.ts'
 import { knownName, parsePackageSpec, parseRegistryFlag } from './package-spec.ts'
 import { type ChangeFlags, planChange } from './plan-change.ts'
@@ -76,8 +77,9 @@ export async function planGlobalInstall(
     async apply() {
       await change.apply()
       const { needs } = linkProject(home, project).get(project.root) as Unit
-      const { folder } = needs.get(name) as Unit
+      const main = needs.get(name) as Unit
       unlinkBins(home, name)
+      const folder = bins.size > 0 ? placeCommands(home, main) : main.folder
       mkdirSync(home.bin, { recursive: true })
       const present = [...bins].filter(([, path]) => isFileIn(folder, path))
       for (const [command, path] of present)
@@ -87,6 +89,9 @@ export async function planGlobalInstall(
       const lines = [
         `Installed ${name} ${release.version}${linked.length > 0 ? `, with ${linked.join(', ')}` : ', which has no commands'}.`,
         ...(linked.length > 0 ? ['Its commands run outside the sandbox.'] : []),
+        ...(linked.length === 0 && manifestFolders(process.cwd()).length > 0
+          ? [`That is for use anywhere. To have this project depend on it: wool add ${name}`]
+          : []),
         ...(linked.length > 0 && !isOnPath
           ? [`To run them by name, add ${home.bin} to your PATH.`]
           : []),
@@ -131,7 +136,8 @@ function globalNames(home: Home): string[] {
 /** Each command that a package provides, and that package's name. */
 function providers(home: Home): Map<string, string> {
   const nameOf = (file: string): string => {
-    const [scope = '', name] = relative(home.packages, file).split(sep)
+    const top = file.startsWith(home.global + sep) ? home.global : home.packages
+    const [scope = '', name] = relative(top, file).split(sep)
     return `${scope.split('+')[0]}/${name}`
   }
   return new Map(linkedBins(home).map(([command, file]) => [command, nameOf(file)]))

@@ -18,6 +18,7 @@ import { type NetworkFlags, Supply } from '../resolve/supply.ts'
 import type { LockOnDisk } from '../workspaces/read-lock.ts'
 import type { Project, Workspace } from '../workspaces/workspace.ts'
 import { differencesOf } from './differences.ts'
+import { refuseNpmSpellings } from './npm-spellings.ts'
 import { type Answers, allowanceOf, askQuestions, questionsOf } from './questions.ts'
 import { lockEdit, lockOf, manifestEdits } from './record-graph.ts'
 import { resolveAsking } from './resolve-asking.ts'
@@ -58,6 +59,7 @@ export async function planChange(
   const supply = new Supply(context, project.workspaces, flags)
   const resolved = await resolveAsking(supply, project, onDisk.lock, intent)
   const { resolver } = resolved
+  await refuseNpmSpellings(project, onDisk.lock, resolver.finder.pins)
   const npm = await withProgress(
     context,
     resolveNpm(supply, resolved.graph, onDisk, intent),

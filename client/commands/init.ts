@@ -3,11 +3,11 @@ import { userInfo } from 'node:os'
 import { basename, dirname, join, relative } from 'node:path'
 import { WoolError } from '../../protocol/error.ts'
 import { isWoolName } from '../../protocol/names.ts'
-import { constraintAround } from '../../protocol/project/constraint.ts'
 import { MANIFEST_FILE } from '../../protocol/project/manifest.ts'
 import { PEERS } from '../../protocol/project/registries.ts'
 import { type FileEdit, saveFiles } from '../change/save-files.ts'
 import type { Context, Plan, Run } from '../command.ts'
+import { EDITOR_FILE } from '../compiler/editor-config.ts'
 import { askLine } from '../prompts.ts'
 import { machineTrust } from '../resolve/namespace-pins.ts'
 import { NODE } from '../resolve/node-version.ts'
@@ -15,7 +15,7 @@ import { isListedBy, manifestFolders } from '../workspaces/load-project.ts'
 import { type ProjectFile, readProjectFile } from '../workspaces/project-file.ts'
 
 const ENTRIES = ['index.ts', 'src/index.ts', 'index.mjs', 'index.js'] as const
-const GENERATED = ['wool-stuff', 'node_modules']
+const GENERATED = ['wool-stuff', 'node_modules', EDITOR_FILE]
 
 /** Each rule is written out, so that its keeper sees what there is to set. */
 const REGISTRY = {
@@ -51,7 +51,7 @@ export const run: Run<{ registry?: boolean }> = async (context, { args: [typed],
   const settings = !isMember && {
     version: '1.0.0',
     registries: [PEERS],
-    nodeVersion: constraintAround(NODE),
+    nodeVersion: `${Number.parseInt(NODE, 10)}.0.0 <= v`,
   }
   const manifest = {
     name,

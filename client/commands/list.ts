@@ -1,6 +1,7 @@
 import { sep } from 'node:path'
 import { formatBytes } from '../../protocol/limits.ts'
 import { LOCAL, NPM, shortRegistry } from '../../protocol/project/registries.ts'
+import { commandTreeOf } from '../change/command-tree.ts'
 import { linkedBins } from '../change/global-packages.ts'
 import { lockedGraph } from '../change/locked-graph.ts'
 import type { Context, Report, Run } from '../command.ts'
@@ -67,7 +68,9 @@ function listStore({ home }: Context): Report {
   const rows = [...new PackageStore(home).all(), ...allBuilds(home)].map(({ folder, release }) => {
     const { name, version, namespace, registry, size } = release
     const bins = links
-      .filter(([, file]) => file.startsWith(folder + sep))
+      .filter(([, file]) =>
+        [folder, commandTreeOf(home, name, version)].some((top) => file.startsWith(top + sep)),
+      )
       .map(([command]) => command)
     return { name, version, namespace, registry, size, folder, bins }
   })

@@ -1,7 +1,8 @@
+import { codeOf } from '../../protocol/error.ts'
 import type { Context, Plan, Report } from '../command.ts'
 import type { Program } from '../runtime/program.ts'
 import { SandboxProcess } from '../runtime/sandbox-process.ts'
-import { isSiteOrder } from '../site/is-site.ts'
+import { isSiteOrder, isSiteVerb } from '../site/is-site.ts'
 
 /** What `run` and `run-private` share. They differ in where they look. */
 export async function runProgram(
@@ -10,7 +11,12 @@ export async function runProgram(
   args: string[],
 ): Promise<Plan | Report> {
   const sandbox = new SandboxProcess(context, args)
-  const program = await find()
+  const program = await find().catch(async (error: unknown) => {
+    // Whether it is a web app, for which these two make first, shows only once it has been made.
+    if (codeOf(error) !== 'NOT_MADE' || !isSiteVerb(args) || context.dryRun) throw error
+    await (await import('./make.ts')).run(context, { args: [], options: {} })
+    return find()
+  })
   if (!isSiteOrder(program, args))
     return (await import('../runtime/launch.ts')).planLaunch(program, sandbox)
   sandbox.cancel()

@@ -6,6 +6,7 @@ import { checkAndEmit, type Emitted } from './check-and-emit.ts'
 import type { EditedText } from './edited-text.ts'
 import type { Flaw } from './flaws.ts'
 import type { Job } from './job.ts'
+import { launchersOf } from './launchers.ts'
 import { compiledPath, declarationPath, isTypeScript, sourcePath } from './layout.ts'
 import { manifestsOf, textsOf } from './manifests.ts'
 import type { NativeCompiler } from './native-compiler.ts'
@@ -55,14 +56,18 @@ function assemble(job: Job, modules: Modules, texts: Map<string, string>): Compi
     (part) => modules.needs.has(part) || types.packages.has(part.name),
   )
   const bundled = closureOf(used) as StandardPackage[]
-  for (const [path, text] of textsOf(manifestsOf(project, workspace, entry, bundled)))
+  const launchers = launchersOf(workspace, texts)
+  for (const [path, text] of launchers) texts.set(path, text)
+  for (const [path, text] of textsOf(
+    manifestsOf(project, workspace, entry, bundled, [...launchers.keys()]),
+  ))
     texts.set(path, text)
 
-  const commands = bins.map(compiledPath)
+  const commands = [...bins.map(compiledPath), ...launchers.keys()]
   const isExecutable = (path: string): boolean =>
     commands.includes(path) ||
     (paths.has(path) && (statSync(join(workspace.folder, path)).mode & 0o100) !== 0)
-  const copied = [...paths].filter((path) => !texts.has(sourcePath(path)))
+  const copied = [...paths].filter((path) => !texts.has(sourcePath(path)) && !texts.has(path))
   const files: PackedFile[] = [
     ...[...texts].map(([path, text]) => ({
       path,

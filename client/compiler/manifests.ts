@@ -10,6 +10,7 @@ import {
   settingOf,
   type Workspace,
 } from '../workspaces/workspace.ts'
+import { commandsOf } from './launchers.ts'
 import { compiledPath, declarationPath, isCode, isDeclaration, sourcePath } from './layout.ts'
 
 export type Manifests = Record<typeof MANIFEST_FILE | 'package.json', object>
@@ -38,6 +39,7 @@ export function manifestsOf(
   workspace: Workspace,
   entry: string | undefined,
   bundled: Pick<Unit, 'name' | 'version'>[] = [],
+  outputs: string[] = [],
 ): Manifests {
   const { name, description, keywords, permissions, bin } = workspace.manifest
   const nodeVersion = settingOf(workspace, 'nodeVersion')
@@ -48,7 +50,7 @@ export function manifestsOf(
     description,
     license: settingOf(workspace, 'license'),
     keywords,
-    bin: bin && Object.fromEntries([...bin].map(([command, to]) => [command, compiledPath(to)])),
+    bin: bin && Object.fromEntries(commandsOf(workspace, outputs)),
   }
   const main = entry && !isDeclaration(entry) ? `./${compiledPath(entry)}` : undefined
   const types = entry && isCode(entry) ? `./${declarationPath(entry)}` : undefined

@@ -70,7 +70,7 @@ export class ScratchBuild {
     if (flaws.length > 0) throw failureOf(flaws)
     const { entry, bundled, outputs } = made.get(unit) as Made
     const parts = bundled.map((name) => this.standard.get(name) as StandardPackage)
-    const manifests = manifestsOf(this.project, workspace, entry, parts)
+    const manifests = manifestsOf(this.project, workspace, entry, parts, outputs)
     return { folder: unit.folder, outputs, manifests }
   }
 }

@@ -24,6 +24,7 @@ import { RECEIPT_FILE } from '../store/receipt.ts'
 import { readIfThere } from '../workspaces/project-file.ts'
 import { type Project, settingOf, type Workspace } from '../workspaces/workspace.ts'
 import type { Made } from './build-state.ts'
+import { commandsOf } from './launchers.ts'
 import { publishedNeeds } from './manifests.ts'
 
 /** Copies a workspace's artifacts to the store, unless these very ones are there. */
@@ -31,7 +32,7 @@ export function storeBuild(
   home: Home,
   project: Project,
   unit: Unit,
-  { fingerprint, seal }: Made,
+  { fingerprint, seal, outputs }: Made,
 ): void {
   if (isStandard(unit.name)) return
   const plain = join(home.packages, unit.name, unit.version)
@@ -40,7 +41,7 @@ export function storeBuild(
     format: BUILD_FORMAT,
     seal,
     root: project.root.folder,
-    release: { ...releaseOf(project, unit), checksum: fingerprint },
+    release: { ...releaseOf(project, unit, outputs), checksum: fingerprint },
     pins: closureOf([unit]).flatMap(({ release }) => (release ? [idOf(release)] : [])),
     grants: [...grantsOf(project)],
   })
@@ -72,6 +73,7 @@ function idOf({ name, version, namespace, checksum }: Published): ReleaseId {
 function releaseOf(
   project: Project,
   { name, version, needs, permissions, workspace }: Unit,
+  outputs: string[],
 ): Omit<Published, 'checksum'> {
   const own = workspace as Workspace
   const all = publishedNeeds(project, own).map(([need, constraint]) => ({
@@ -91,7 +93,7 @@ function releaseOf(
     nodeVersion: settingOf(own, 'nodeVersion'),
     description: own.manifest.description ?? '',
     license: settingOf(own, 'license') ?? '',
-    bin: [...(own.manifest.bin ?? [])],
+    bin: commandsOf(own, outputs),
     permissions,
     time: 0,
     archived: false,

@@ -72,7 +72,12 @@ export function foldersToWatch(tops: string[]): string[] {
 
 /** Whether a file of this name has no bearing on any package. */
 export function isNeverPacked(name: string): boolean {
-  return (name.startsWith('.') && !IGNORE_FILES.includes(name)) || NEVER_ANYWHERE.includes(name)
+  return (name.startsWith('.') && !IGNORE_FILES.includes(name)) || isLeftOut(name)
+}
+
+/** A ~ marks an editor's backup. */
+function isLeftOut(name: string): boolean {
+  return NEVER_ANYWHERE.includes(name) || name.endsWith('~')
 }
 
 function walk(folder: string, outer: Rules[], visit: Visit, consulted?: Set<string>): void {
@@ -81,7 +86,7 @@ function walk(folder: string, outer: Rules[], visit: Visit, consulted?: Set<stri
   const hasRules = entries.some(({ name }) => IGNORE_FILES.includes(name))
   const stack = hasRules ? [...outer, rulesIn(folder, consulted)] : outer
   for (const entry of entries) {
-    if (entry.name.startsWith('.') || NEVER_ANYWHERE.includes(entry.name)) continue
+    if (entry.name.startsWith('.') || isLeftOut(entry.name)) continue
     const file = folder + sep + entry.name
     const verdict = stack
       .map((one) => one.rules.test(pathFrom(one.folder, file) + (entry.isDirectory() ? '/' : '')))

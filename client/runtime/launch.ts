@@ -1,6 +1,7 @@
 import type { Plan } from '../command.ts'
 import { permissionLines } from '../report/permissions.ts'
 import { indented, table } from '../report/text.ts'
+import { outdatedBuilds } from './outdated-builds.ts'
 import { endingOf, endLike } from './pass-through.ts'
 import type { Package, Program } from './program.ts'
 import type { SandboxProcess } from './sandbox-process.ts'
@@ -16,6 +17,13 @@ export function planLaunch(program: Program, sandbox: SandboxProcess): Plan {
   return {
     data: { name, version, args: sandbox.args, packages },
     text: `Would run ${name} ${version}, with:\n\n${indented(table(rows))}`,
-    apply: async () => endLike(await endingOf(sandbox.start(program))),
+    async apply() {
+      const outdated = outdatedBuilds(program)
+      if (outdated.length > 0)
+        console.error(
+          `This is the last build. Run \`wool make\` for the changes in ${outdated.join(', ')}.`,
+        )
+      return endLike(await endingOf(sandbox.start(program)))
+    },
   }
 }

@@ -5,7 +5,7 @@ import { standardFolderOf } from '../compiler/standard-folder.ts'
 /** The rules of wool/browser that the script could bring into play. That file has flat rules alone. */
 export function stylesFor(script: string): string {
   const sheet = readFileSync(join(standardFolderOf('wool/browser'), 'elements.css'), 'utf8')
-  const strings = new Set(script.match(/(?<=["'`])[a-z-]+(?=["'`])/g))
+  const strings = new Set(script.match(/(?<=["'`] ?)[a-z-]+(?=["'`])/g))
   const canMatch = (selector: string): boolean =>
     (selector.replace(/:not\(.*?\)/g, '').match(/(?<=\.)[a-z-]+/g) ?? []).every((name) =>
       strings.has(name),

@@ -30,6 +30,7 @@ export function view(model: Routed<Model>): Document<Msg> {
     '/': () => list(model, model.todos),
     '/left': () => list(model, left),
     '/todo/:id': ({ id }) => details(model.todos.find((todo) => `${todo.id}` === id)),
+    _: () => text`There is no such page.`,
   })
   const parts = [
     el([Region.heading(1)], text`To do`),

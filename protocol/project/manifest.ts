@@ -79,6 +79,8 @@ export function parseManifest(source: Source): Manifest {
       'is not a field that wool has',
       'Put tools and tests in a private workspace, with "dependencies" of its own.',
     )
+  if (!root.members(example).has('entry'))
+    root.members(example).get('main')?.fail('is not a field that wool has', 'Call it "entry".')
   const { scripts, ...fields } = root.fields([...KEYS, 'scripts'], example, true)
   const manifest: Manifest = Object.fromEntries(
     KEYS.flatMap((key) => (fields[key] ? [[key, READERS[key](fields[key])]] : [])),

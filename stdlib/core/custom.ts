@@ -1,5 +1,5 @@
-import { type Cases, match, type Outcome } from './match.ts'
-import type { Parameter } from './parameters.ts'
+import { type Cases, type Exactly, match, type Outcome } from './match.ts'
+import { type Parameter, where } from './parameters.ts'
 import { constructorOf, type Key, type Variant } from './variant.ts'
 
 /** A string among the parameters takes no argument. It is a fixed part of a route. */
@@ -25,7 +25,7 @@ export type Custom<D> = {
   /** `Type.match`, for the values of this type. */
   readonly match: <C extends Cases<VariantsOf<D>, Wanted>, Wanted = unknown>(
     value: VariantsOf<D>,
-    cases: C,
+    cases: C & Exactly<VariantsOf<D>, C>,
   ) => Outcome<C, Wanted>
 }
 
@@ -51,15 +51,30 @@ export function custom(first: string | Definition, ...parts: Parts): unknown {
   return Object.freeze({ ...Object.fromEntries(constructors), match })
 }
 
+/** A custom type as a parameter of another. */
+export function of<T extends { readonly match: unknown }>(type: T): Parameter<Of<T>> {
+  const all = Object.values(type) as { tag?: string; parts?: Parts }[]
+  const tags = all.flatMap(({ tag }) => tag ?? [])
+  return where(tags.join(' or '), (value): value is Of<T> => {
+    const { tag, args } = Object(value) as Partial<Variant>
+    const parts = all.find((one) => one.tag === tag)?.parts
+    return parts !== undefined && Array.isArray(args) && fit(parts, args)
+  })
+}
+
+function fit(parts: Parts, args: unknown[]): boolean {
+  const parameters = parts.filter((part) => typeof part !== 'string')
+  return args.length === parameters.length && parameters.every((one, at) => one.accepts(args[at]))
+}
+
 function checked(tag: string, parts: Parts): unknown {
   const parameters = parts.filter((part) => typeof part !== 'string')
   const check = (args: unknown[]): void => {
-    if (args.length === parameters.length && parameters.every((one, at) => one.accepts(args[at])))
-      return
+    if (fit(parts, args)) return
     const wanted = parameters.map(({ name }) => name).join(', ')
     throw new TypeError(`${tag} takes (${wanted}), and was given (${args.map(shown).join(', ')}).`)
   }
-  return Object.assign(constructorOf<object>(tag, check), { parts })
+  return Object.assign(constructorOf<object>(tag, parameters.length, check), { parts })
 }
 
 function shown(value: unknown): string {

@@ -4,8 +4,12 @@ type AnyCase<R = unknown> = (...args: never) => R
 type ByTag<V extends Variant, R> = { [One in V as One['tag']]: (...args: One['args']) => R }
 type ByKey<V extends Variant, R> = { [One in V as Key<One['tag']>]: (...args: One['args']) => R }
 
-/** A function for each tag, or for some and `_` for the rest. */
-export type Cases<V extends Variant, R> = ByTag<V, R> | (Partial<ByTag<V, R>> & { _: () => R })
+export type Cases<V extends Variant, R> = Partial<ByTag<V, R>> & { _?: () => R }
+
+/** These cases have every tag or else `_`, and no other name. The compiler's error names the one at fault. */
+export type Exactly<V extends Variant, C> = {
+  [Missing in '_' extends keyof C ? never : Exclude<V['tag'], keyof C>]: Callable
+} & { [Unknown in Exclude<keyof C, V['tag'] | '_'>]: 'no such case' }
 
 type Returned<C> = C[keyof C] extends AnyCase<infer R> | undefined ? R : never
 
@@ -18,7 +22,7 @@ export type Outcome<C, Wanted> = [Returned<C>] extends [Wanted] ? Returned<C> & 
 /** Calls the case that has the value's tag as its name. A missing one does not compile. */
 export function match<V extends Variant, C extends Cases<V, Wanted>, Wanted = unknown>(
   value: V,
-  cases: C,
+  cases: C & Exactly<V, C>,
 ): Outcome<C, Wanted> {
   return choose(value, cases) as Outcome<C, Wanted>
 }

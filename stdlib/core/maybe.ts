@@ -1,10 +1,15 @@
 import type { Maybe } from './index.ts'
 import { constructorOf, type Key } from './variant.ts'
 
-export const just: (<T>(value: T) => Maybe<T>) & Key<'Just'> = /* @__PURE__ */ constructorOf('Just')
+export const just: (<T>(value: T) => Maybe<T>) & Key<'Just'> = /* @__PURE__ */ constructorOf(
+  'Just',
+  1,
+)
 
-export const nothing: (() => Maybe<never>) & Key<'Nothing'> =
-  /* @__PURE__ */ constructorOf('Nothing')
+export const nothing: (() => Maybe<never>) & Key<'Nothing'> = /* @__PURE__ */ constructorOf(
+  'Nothing',
+  0,
+)
 
 export function fromNullable<T>(value: T | null | undefined): Maybe<T> {
   return value === null || value === undefined ? nothing() : just(value)

@@ -6,11 +6,15 @@ import { constructorOf, type Key, type Variant } from './variant.ts'
 export interface Ok<T> extends Variant<'Ok', [T]> {}
 export interface Err<E> extends Variant<'Err', [E]> {}
 
-export const ok: (<T>(value: T) => Result<never, T>) & Key<'Ok'> =
-  /* @__PURE__ */ constructorOf('Ok')
+export const ok: (<T>(value: T) => Result<never, T>) & Key<'Ok'> = /* @__PURE__ */ constructorOf(
+  'Ok',
+  1,
+)
 
-export const err: (<E>(error: E) => Result<E, never>) & Key<'Err'> =
-  /* @__PURE__ */ constructorOf('Err')
+export const err: (<E>(error: E) => Result<E, never>) & Key<'Err'> = /* @__PURE__ */ constructorOf(
+  'Err',
+  1,
+)
 
 /** What a function returns, or what it throws. */
 export function attempt<T>(work: () => T): Result<unknown, T> {

@@ -1,4 +1,4 @@
-export { type Constructor, type Custom, custom, type Of } from './custom.ts'
-export { type Cases, match, matchOn, type Outcome } from './match.ts'
+export { type Constructor, type Custom, custom, type Of, of } from './custom.ts'
+export { type Cases, type Exactly, match, matchOn, type Outcome } from './match.ts'
 export * from './parameters.ts'
 export type { Variant } from './variant.ts'

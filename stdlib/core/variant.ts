@@ -15,10 +15,14 @@ export type Key<Tag extends string> = string & { readonly tag: Tag }
 
 let made = 0
 
-/** A function that makes variants, and turns into a key that no other of the same name has. */
-export function constructorOf<F>(tag: string, check?: (args: unknown[]) => void): F {
+/**
+ * A function that makes variants, and turns into a key that no other of the same name has. It ignores
+ * what is past its `arity`, as TypeScript takes any function to, in `list.map(just)` for one.
+ */
+export function constructorOf<F>(tag: string, arity: number, check?: (args: unknown[]) => void): F {
   const key = `${tag}#${made++}`
-  const construct = (...args: unknown[]): Variant => {
+  const construct = (...given: unknown[]): Variant => {
+    const args = given.slice(0, arity)
     check?.(args)
     return Object.freeze(
       Object.defineProperty({ tag, args: Object.freeze(args) }, 'key', { value: key }),

@@ -1,6 +1,7 @@
 import {
   type AnyAttribute,
   type AnyElement,
+  type Attribute,
   type Element,
   element,
   type Layout,
@@ -68,6 +69,10 @@ export function link<A extends AnyAttribute = never>(
 ): Element<MsgOf<A>> {
   return element('link', [...address('href', url), ...attributes], [label])
 }
+
+// For a link. With either, the browser follows it, and no router does.
+export const newTab: Attribute = /* @__PURE__ */ property('target', '_blank')
+export const download: Attribute = /* @__PURE__ */ property('download', '')
 
 /** A terminal shows the description, as a screen reader does. An empty one marks a decoration. */
 export function image<A extends AnyAttribute = never>(

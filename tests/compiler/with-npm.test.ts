@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs'
+import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { CHAIN } from '../support/chain.ts'
@@ -15,7 +15,14 @@ test('a published package installs with plain npm, with its wool dependencies an
   const library = new Project(machine, CHAIN)
   await library.says('make')
   const tool = new Project(machine, {
-    'wool.json': { name: 'acme/tool', version: '1.0.0', bin: { tool: 'cli.ts' } },
+    'wool.json': {
+      name: 'acme/tool',
+      version: '1.0.0',
+      bin: { tool: 'cli.ts', double: 'double.ts' },
+    },
+    'double.ts': `import { twice } from 'acme/mid'
+      import { command } from 'wool/terminal'
+      export default command({ args: { n: 1 }, action: ({ n }) => console.log(twice(n)) })`,
     'cli.ts': `import { measure } from 'acme/tool'\nconsole.log(await measure('word.txt'))`,
     'index.ts': `import { twice } from 'acme/mid'
       import { readText } from 'wool/fs'
@@ -46,6 +53,17 @@ test('a published package installs with plain npm, with its wool dependencies an
   await inConsumer('node', TSC, '--strict', '--module', 'nodenext', 'main.mts')
   expect(await inConsumer('node', 'main.mjs')).toBe('8\n')
   expect(await inConsumer('node_modules/.bin/tool')).toBe('8\n')
+  expect(await inConsumer('node_modules/.bin/double', '--version')).toBe('1.0.0\n')
+
+  await machine.json('install', 'acme/tool', '--yes', '--grant')
+  expect(await inConsumer(join(machine.home, '.bin/double'), '21')).toBe('42\n')
+  await machine.json('remove', '--global', 'acme/tool')
+  expect(readdirSync(join(machine.home, '.bin'))).toEqual([])
+  const misspelt = new Project(machine, { 'wool.json': { dependencies: { '@acme/tool': '1.x' } } })
+  expect(await misspelt.failure('install')).toHaveProperty(
+    'next',
+    'Write "acme/tool" there, with no @.',
+  )
 
   // The release is in the store by now, and a later build of its version goes beside it.
   const stored = (folder) =>

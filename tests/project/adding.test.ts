@@ -27,16 +27,16 @@ const newProject = (machine = newMachine(), fields = {}) =>
 test('wool init starts a project, and never overwrites one', async () => {
   const project = new Project(newMachine(), { '.gitignore': 'dist' })
   expect((await project.inTerminal('init', [[/called\?/, 'acme/example']])).code).toBe(0)
-  const [major, minor] = process.versions.node.split('.').map(Number)
+  const [major] = process.versions.node.split('.').map(Number)
   expect(project.read('wool.json')).toEqual({
     name: 'acme/example',
     version: '1.0.0',
     registries: ['peers'],
-    nodeVersion: `${major}.${minor}.0 <= v < ${major + 1}.0.0`,
+    nodeVersion: `${major}.0.0 <= v`,
     entry: 'index.ts',
     dependencies: { direct: {}, indirect: {} },
   })
-  expect(project.text('.gitignore')).toBe('dist\nwool-stuff\nnode_modules\n')
+  expect(project.text('.gitignore')).toBe('dist\nwool-stuff\nnode_modules\ntsconfig.json\n')
   expect(await project.failure('init')).toMatchObject({ code: 'PROJECT_EXISTS' })
 })
 
@@ -141,7 +141,9 @@ test('a conflict is explained, and once allowed keeps both versions and blocks p
   expect(project.versions['bob/package']).toBe('2.0.0 3.4.0')
   expect((await project.copyTo(newMachine()).json('install --frozen')).fetched).toHaveLength(3)
   expect(await project.json('update')).toMatchObject({ files: [] })
-  expect(await project.failure('publish')).toMatchObject({ code: 'NOT_PUBLISHABLE' })
+  expect(await project.failure('publish --registry peers')).toMatchObject({
+    code: 'NOT_PUBLISHABLE',
+  })
   await project.json('remove bob/conflicting')
   expect(project.read('wool.json').dependencies.direct).toEqual({
     'bob/package': '3.4.0 <= v < 3.5.0',

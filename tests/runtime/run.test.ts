@@ -198,3 +198,19 @@ test('npm packages run outside the sandbox, as the prompt says', async () => {
     stderr: `Error: plain\n    at ${join(project.folder, 'index.js')}:3:7\n`,
   })
 })
+
+test('a run says when its build is behind the sources, and not for a file that was only touched', async () => {
+  const files = {
+    'wool.json': { name: 'acme/tool', version: '1.0.0' },
+    'index.ts': 'console.log(1)',
+  }
+  const project = new Project(new Machine(), files)
+  await project.says('make')
+  project.write(files)
+  expect(await project.run('run acme/tool')).toEqual({ code: 0, stdout: '1\n', stderr: '' })
+  project.write({ 'index.ts': 'console.log(2)' })
+  expect(await project.run('run acme/tool')).toMatchObject({
+    stdout: '1\n',
+    stderr: expect.stringContaining('`wool make` for the changes in acme/tool'),
+  })
+})

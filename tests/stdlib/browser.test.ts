@@ -108,6 +108,20 @@ describe.skipIf(hasNoBrowser)('in Chromium', () => {
     expect(faults).toEqual([])
   })
 
+  test('on a phone, it is the long text of a row that wraps', async () => {
+    const { page } = await openTab({ viewport: { width: 360, height: 700 } })
+    await page.goto(await serve(project, 'hello/todo'))
+    await page.getByLabel('What is there to do?').fill(`Read ${'long/'.repeat(20)}`)
+    await page.keyboard.press('Enter')
+    const boxesOf = async (role, name) =>
+      Promise.all((await page.getByRole(role, { name }).all()).map((one) => one.boundingBox()))
+    for (const boxes of [await boxesOf('link', 'Details'), await boxesOf('button', 'Remove')]) {
+      const shapes = boxes.map(({ x, width, height }) => [x, width, height].map(Math.round))
+      expect(shapes).toEqual([shapes[0], shapes[0], shapes[0]])
+    }
+    expect(await page.evaluate(() => document.body.scrollWidth)).toBe(360)
+  })
+
   test.skipIf(!hasNginx)(
     'an app built with --base works under that path, behind nginx',
     async () => {

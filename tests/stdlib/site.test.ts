@@ -66,7 +66,7 @@ test('a site cannot be made to hold a file from outside its packages', async () 
 })
 
 test('serve answers only to its own address, and says when its port is taken', async () => {
-  const project = await made(saying('1'))
+  const project = appOf(saying('1'))
   const url = await serve(project, 'acme/app')
   const statusOf = (path, headers) =>
     new Promise((resolve) =>

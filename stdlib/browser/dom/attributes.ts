@@ -4,8 +4,10 @@ import { inApp } from '../base.ts'
 export function dress(dom: HTMLElement, element: Element<unknown>): void {
   let classes: string = element.kind
   for (const { kind, name, value } of element.attributes) {
-    if (kind === 'style') dom.style.setProperty(name, value)
-    else if (kind === 'property') {
+    if (kind === 'style') {
+      dom.style.setProperty(name, value)
+      if (name === 'width' || name === 'max-width') classes += ' sized'
+    } else if (kind === 'property') {
       const text = name === 'href' || name === 'src' ? inApp(value) : value
       if (dom.getAttribute(name) !== text) dom.setAttribute(name, text)
     } else if (kind === 'flag') {

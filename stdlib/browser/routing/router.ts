@@ -34,7 +34,11 @@ export function router<
   R extends Routes,
   C extends Type.Cases<Extract<Type.Of<R>, Type.Variant>, Wanted>,
   Wanted = unknown,
->(routes: R, model: Routed, cases: C): Type.Outcome<C, Wanted>
+>(
+  routes: R,
+  model: Routed,
+  cases: C & Type.Exactly<Extract<Type.Of<R>, Type.Variant>, C>,
+): Type.Outcome<C, Wanted>
 export function router(...given: unknown[]): unknown {
   const [model, cases] = given.slice(-2) as [Routed, AnyCases]
   const route = model[routeKey]

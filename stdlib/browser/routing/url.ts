@@ -22,9 +22,11 @@ export function currentUrl(): Url {
   return urlOf(location)
 }
 
-/** Nothing for a click that is the browser's to handle: into a new tab, or to a place on this page. */
+/** Nothing for a click that is the browser's to handle: into a new tab, for a file, or to a place on this page. */
 export function requestOf(event: MouseEvent): UrlRequest | undefined {
-  const link = (event.target as Element).closest<HTMLAnchorElement>('a[href]')
+  const link = (event.target as Element).closest<HTMLAnchorElement>(
+    'a[href]:not([target],[download])',
+  )
   if (!link || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return undefined
   if (link.hash && link.href.split('#')[0] === location.href.split('#')[0]) return undefined
   const isInternal = link.origin === location.origin && `${link.pathname}/`.startsWith(`${base()}/`)

@@ -34,7 +34,11 @@ export function penOf(box: Box, focused: Box | undefined, depth: Depth, colorFro
   ]
   const codes = [
     ...(isText ? fonts : []),
-    colorCode(box.look.said.get(colorFrom) ?? nearest('color'), 30, depth),
+    colorCode(
+      box.look.said.get(colorFrom) ?? (nearest('color') || against(nearest('background-color'))),
+      30,
+      depth,
+    ),
     colorCode(nearest('background-color'), 40, depth),
   ]
   const href = isText && /^[a-z]+:/i.test(nearest('href')) ? nearest('href') : ''
@@ -50,12 +54,24 @@ export function change(from: Pen, to: Pen): string {
   return from.link === to.link ? codes : `${codes}\x1b]8;;${to.link}\x1b\\`
 }
 
+/** The terminal's own colour for text could be the very one of the background. */
+function against(background: string): string {
+  const levels = levelsOf(background)
+  if (!levels) return ''
+  return levels[0] * 0.3 + levels[1] * 0.6 + levels[2] * 0.1 > 110 ? '#000' : '#fff'
+}
+
+function levelsOf(color: string): [red: number, green: number, blue: number] | undefined {
+  const long = color.replace(/^#(.)(.)(.).?$/, '#$1$1$2$2$3$3')
+  if (!/^#[\da-f]{6}(?:[\da-f]{2})?$/i.test(long)) return undefined
+  const [red = 0, green = 0, blue = 0] = Buffer.from(long.slice(1), 'hex')
+  return [red, green, blue]
+}
+
 function colorCode(color: string, base: 30 | 40, depth: Depth): string {
-  const digits = /^#([\da-f]{6})(?:[\da-f]{2})?$/i.exec(
-    color.replace(/^#(.)(.)(.).?$/, '#$1$1$2$2$3$3'),
-  )
-  if (!digits || depth < 4) return ''
-  const [red = 0, green = 0, blue = 0] = Buffer.from(digits[1] as string, 'hex')
+  const levels = levelsOf(color)
+  if (!levels || depth < 4) return ''
+  const [red, green, blue] = levels
   if (depth >= 24) return `${base + 8};2;${red};${green};${blue}`
   const step = (level: number, top: number): number => Math.round((level / 255) * top)
   if (depth < 8) return `${base + step(red, 1) + 2 * step(green, 1) + 4 * step(blue, 1)}`

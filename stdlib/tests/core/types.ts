@@ -27,6 +27,25 @@ export const types: Suite = describe('Type', [
     throws: 'There is no case for Box',
   }),
   assert({
+    given: 'a misspelt case beside _',
+    should: 'not compile',
+    // @ts-expect-error There is no Boxx.
+    actual: Shape.match(Shape.Box(1, 1), { Boxx: () => 0, _: () => 1 }),
+    expect: 1,
+  }),
+  assert({
+    given: 'constructors as callbacks',
+    should: 'ignore the arguments that they have no use for',
+    actual: [[1].map(Shape.Circle), [1].map(Shape.Dot), [1].map(Maybe.just)].flat(),
+    expect: [Shape.Circle(1), Shape.Dot(), Maybe.just(1)],
+  }),
+  assert({
+    given: 'a custom type as a parameter',
+    should: 'accept its values alone',
+    actual: [Shape.Dot(), Name('a'), { tag: 'Box', args: [1] }, null].map(Type.of(Shape).accepts),
+    expect: [true, false, false, false],
+  }),
+  assert({
     given: 'two constructors of one name as keys',
     should: 'tell them apart',
     actual: Type.matchOn(OtherName('a'), { [Name]: () => 'first', [OtherName]: () => 'second' }),

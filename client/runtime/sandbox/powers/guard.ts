@@ -1,6 +1,6 @@
 import { lstatSync, readlinkSync, realpathSync } from 'node:fs'
 import { homedir } from 'node:os'
-import { basename, dirname, join, resolve, sep } from 'node:path'
+import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path'
 import { codeOf, messageOf } from '../../../../protocol/error.ts'
 import {
   hasAny,
@@ -52,8 +52,12 @@ export class Guard {
         ? error
         : this.denial(kind, path, permits(this.settled[0], kind, slashed(whole)))
     }
-    this.require(kind, slashed(real), path)
-    return real
+    if (this.allows(kind, slashed(real))) return real
+    const isDeclared = permits(this.settled[0], kind, slashed(real))
+    const error = this.denial(kind, path, isDeclared)
+    if (!isDeclared && !isAbsolute(path) && process.cwd() !== this.base)
+      error.message += ` The paths there start at ${this.base}, and this one at ${process.cwd()}.`
+    throw error
   }
 
   denial(kind: PermissionKind, what: string, isDeclared = false): Error {
