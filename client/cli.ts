@@ -62,7 +62,7 @@ function withCommonFlags(command: Command): Command {
 
 function declare(
   root: Command,
-  { usage, summary, alias, flags = [] }: CommandSpec<never>,
+  { usage, summary, alias, flags = [], passesFlags = false }: CommandSpec<never>,
 ): Command {
   const [first = '', ...rest] = usage.split(' ')
   const group = GROUPS[first]
@@ -71,6 +71,7 @@ function declare(
     root.commands.find((command) => command.name() === first) ??
     (group ? root.command(first).description(group) : root)
   const command = parent.command(parent === root ? usage : rest.join(' ')).description(summary)
+  command.allowUnknownOption(passesFlags)
   if (alias) command.alias(alias)
   for (const { flag, help, repeats } of flags) {
     if (repeats) command.option(flag, help, (value, earlier: string[] = []) => [...earlier, value])

@@ -59,6 +59,8 @@ export interface CommandSpec<Options> {
   flags?: Flag[]
   /** If its first argument matches, all that follows is a program's, flags included. */
   handsOnAfter?: RegExp
+  /** A flag that wool does not know is an argument, for a task. */
+  passesFlags?: boolean
   /** A command's code loads only when it runs, which keeps every other one quick to start. */
   load(): Promise<{ run: Run<Options> }>
 }

@@ -9,7 +9,7 @@ export const DIFF_LIMITS = {
   /** Exports, with the members of their namespaces. */
   exports: 200_000,
   /** Pairs of types that are compared for one export. */
-  steps: 200_000,
+  steps: 20_000,
   depth: 400,
   seconds: 120,
   heapMiB: 2048,

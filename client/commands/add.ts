@@ -47,6 +47,14 @@ export const run: Run<Options> = async (context, { args, options }) => {
       isWoolName(bare) &&
       (bare === typed || project.byName.has(bare) || !!(await pins.idFor({ name: bare })))
     const name = isWool ? bare : typed
+    if (registry?.startsWith('http') && !isWool) {
+      throw new WoolError('WRONG_USAGE', {
+        subject: name,
+        problem: `${name} is an npm package, and --registry is for wool packages.`,
+        next: "npm packages come through this machine's daemon. To have that fetch from the registry, and so by its rules:",
+        command: `wool daemon restart --upstream ${registry}`,
+      })
+    }
     if (asked.has(name))
       throw new WoolError('WRONG_USAGE', { subject: name, problem: `${name} is named twice.` })
     const [member, before] = [project.byName.get(name), workspace.direct.get(name)]

@@ -7,6 +7,7 @@ export const PROGRAM_COMMANDS: CommandSpec<never>[] = [
     usage: 'run <program> [args...]',
     summary: 'run namespace/name[/version] in the sandbox, or a task',
     handsOnAfter: /\//,
+    passesFlags: true,
     load: () => import('./run.ts'),
   },
   {
@@ -19,6 +20,7 @@ export const PROGRAM_COMMANDS: CommandSpec<never>[] = [
     usage: 'task [name] [args...]',
     summary: "run one of wool.json's tasks, or a group of them; or list them",
     flags: [WORKSPACE],
+    passesFlags: true,
     load: () => import('./task.ts'),
   },
 ]

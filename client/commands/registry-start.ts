@@ -75,7 +75,7 @@ async function describe({ daemon, status }: Connection, { settings }: Launch): P
   ]
   const reading = guardsReads
     ? 'Reading and publishing need a token'
-    : `${isLocal ? 'Reading needs no token' : 'Anyone can read what is public'}, and publishing needs one`
+    : `${isLocal ? 'Anyone here can read' : 'Until there is a read token, other machines get only what is public'}. Publishing needs a token`
   const notes = [
     `${reading}: \`wool registry token create\` makes them.`,
     ...(isLocal ? ['Only this machine can reach it. For others to, add --host 0.0.0.0.'] : []),

@@ -84,7 +84,9 @@ function create({ home }: Context, name: string, typed = ['read']): Plan {
       const lines = [
         `Made ${what}. It is shown only now:\n\n    ${secret}\n`,
         'Give it to `wool registry login URL`, or to `npm login --registry URL` as the password.',
-        ...(closes ? ['From now on, nothing can be read from this registry without a token.'] : []),
+        ...(closes
+          ? ['While this home runs as a registry, nothing can now be read without a token.']
+          : []),
       ]
       return { data: { name, scopes, token: secret }, text: lines.join('\n') }
     },

@@ -45,7 +45,7 @@ export const run: Run<object> = async (context, { args: [typedName = '', typedId
         `Trusted ${name}. @${name}/* now comes from wool and never from an upstream.`,
         bound && `It replaces the namespace ${bound}.`,
         !heard &&
-          'No peer has told of that id yet. Its packages will install once one who holds them is in reach.',
+          'No peer has told of that id yet. Its packages will install from a registry, or a peer, that holds them.',
       ]
       return { data: { name, id, trusted: true, heard }, text: lines.filter(Boolean).join('\n') }
     },

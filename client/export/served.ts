@@ -68,7 +68,7 @@ export class Served {
   }
 
   private async package(name: string): Promise<ServedPackage | undefined> {
-    const reply = await this.get(`${name}/index.json`).catch(unless('NOT_FOUND'))
+    const reply = await this.get(`${name}/index.json`).catch(unless('NOT_FOUND', 'RULE_BROKEN'))
     if (!reply) return undefined
     const index: PackageIndex = JSON.parse((await bodyOf(reply, LIMITS.indexBytes)).toString())
     const tarballs = new Map<string, ServedTarball>()

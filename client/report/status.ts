@@ -8,7 +8,7 @@ export function statusReport(status: Status, heading: string): Report {
   const teammates = status.peers.filter(({ team }) => team).length
   const team = status.inTeam ? counted(teammates, 'teammate') : 'not in a team'
   const facts = table([
-    ['  registry', status.url],
+    [status.registry ? '  local' : '  registry', status.url],
     ...(status.registry
       ? [['  serving', `${status.registry.name} at ${status.registry.url}`]]
       : []),

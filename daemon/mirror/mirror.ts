@@ -170,7 +170,7 @@ export class Mirror implements PackageSource {
       .sort((a, b) => a.name.length - b.name.length)
     const hits: Hit[] = []
     for (const row of rows.slice(0, most)) {
-      const latest = await this.views.latest(row).catch(() => undefined)
+      const latest = await this.views.latest(row, this.screen).catch(() => undefined)
       if (latest) hits.push(hitOf(row.name, latest, row.publishedAt))
     }
     return hits

@@ -9,6 +9,7 @@ import { sha512Of } from '../store/content.ts'
 import type { PackumentRow } from '../store/rows.ts'
 import type { MirrorStore } from './mirror-store.ts'
 import { asBuffer, type PackumentWorkers } from './packument-workers.ts'
+import type { Screen } from './screen.ts'
 
 export interface View {
   row: PackumentRow
@@ -71,9 +72,11 @@ export class PackumentViews {
     return { gzip: asBuffer(await this.workers.run('relist', document.gzip, given)) }
   }
 
-  async latest(row: PackumentRow): Promise<Manifest | undefined> {
-    const given = { name: row.name, range: 'latest' }
-    return this.workers.run('resolve', await this.held.part(row, row.full), given)
+  async latest(row: PackumentRow, screen?: Screen): Promise<Manifest | undefined> {
+    const { name, full } = row
+    const whole = async (): Promise<Document> => ({ gzip: await this.held.part(row, full) })
+    const { gzip } = await (screen ? screen.packument(name, whole) : whole())
+    return this.workers.run('resolve', gzip, { name, range: 'latest' })
   }
 
   manifest(view: View, versionOrTag: string): Promise<Document | undefined> {

@@ -27,13 +27,13 @@ const TUNED_ON = {
   dayjs: '1.11.8 - 1.11.11',
   ufo: '1.3.0 - 1.5.4',
   superstruct: '1.0.3 - 2.0.2',
+  'ts-pattern': '5.0.5 - 5.1.1',
 }
 /** Only measured. Move a package to the list above once a rule is changed for its sake. */
 const HELD_OUT = {
   yaml: '2.3.0 - 2.5.1',
   cosmiconfig: '8.2.0 - 9.0.0',
   eventemitter3: '4.0.5 - 5.0.1',
-  'ts-pattern': '5.0.5 - 5.1.1',
   tinybench: '2.5.0 - 3.0.1',
   'p-retry': '5.1.0 - 6.2.1',
 }

@@ -108,6 +108,7 @@ test('what a rule or a reviewer holds back is neither served nor seeded, however
     'code',
     'RULE_BROKEN',
   )
+  expect(await box.json('registry', 'export', box.folder(), '--team')).toHaveProperty('releases', 1)
   await box.json('registry', 'approve', 'acme/lib', '1.0.2')
   expect((await peer.get('/@acme/lib/-/lib-1.0.2.tgz')).status).toBe(200)
 
@@ -142,6 +143,7 @@ test('mirrored packages that are blocked or too new are kept from clients and fr
   const project = await box.install('colors')
   expect(await box.evaluate(project, 'require("colors")')).toBe('colors@1.0.0')
   expect((await box.get('/colors/latest')).json.version).toBe('1.0.0')
+  expect((await box.get('/-/wool/page/v1/search')).json.hits).toMatchObject([{ version: '1.0.0' }])
   expect((await tarball(box, '1.0.1')).json.error).toMatch(/"blockList".*"colors@1\.0\.1"/)
   expect((await box.get('/colors/1.0.2')).json.error).toMatch(/"minimumReleaseAge".* 3d old/)
   expect((await box.get('/@evil/x')).json.error).toMatch(/"blockList".*"@evil\/\*"/)

@@ -21,6 +21,7 @@ test('a task is a string, a list or a group, and runs in the folder of its wool.
   expect(await project.says(['run', 'start', "it's", '--', '$(x)', '--json'])).toBe(
     "started it's $(x) --json\n",
   )
+  expect(await project.says('run start --host 0.0.0.0 -x')).toBe('started --host 0.0.0.0 -x\n')
   expect(await project.says(['task', 'show', 'a b'])).toBe('[$HOME; x][a b]')
   expect(await project.says('task build')).toBe('started\nmade\n')
   expect(await project.says('task build.deep.make')).toBe('made\n')

@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact'
 import { formatBytes } from '../../protocol/limits.ts'
-import type { PackageView } from '../../protocol/page.ts'
+import type { About, PackageView } from '../../protocol/page.ts'
 import { formatCount } from '../format.ts'
 import { Age } from '../parts/age.tsx'
 import { Badge } from '../parts/badge.tsx'
@@ -9,18 +9,21 @@ import { useView } from '../use-data.ts'
 
 const POLL_MS = 5000
 
-export function Facts({ view, isStranger }: { view: PackageView; isStranger: boolean }): VNode {
+export function Facts({ view, about }: { view: PackageView; about: About }): VNode {
+  const { isStranger, isRegistry } = about
   const { name, version, size, license, time, permissions } = view
   const isLatest = view.versions.some(
     (one) => one.version === version && one.tags.includes('latest'),
   )
   const spec = isLatest ? name : `${name}@${version}`
+  // A registry's visitor may have no daemon, and would ask the public registry for a private name.
+  const from = isRegistry ? ` --registry ${quoted(new URL('.', location.href).href)}` : ''
   return (
     <aside class="panel facts" aria-label="Facts">
       <dl>
         <Fact term="Install">
-          {permissions && <Command text={`wool add ${quoted(spec.slice(1))}`} />}
-          <Command text={`npm install ${quoted(spec)}`} />
+          {permissions && <Command text={`wool add ${quoted(spec.slice(1))}${from}`} />}
+          <Command text={`npm install ${quoted(spec)}${from}`} />
         </Fact>
         {size.packed !== null && (
           <Fact term="Download" isHalf>

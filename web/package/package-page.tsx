@@ -44,7 +44,7 @@ export function PackagePage({ route, about }: { route: Route; about: About }): V
                 <GraphTab key={view.version} name={view.name} version={view.version} />
               )}
             </div>
-            <Facts key={view.version} view={view} isStranger={about.isStranger} />
+            <Facts key={view.version} view={view} about={about} />
           </div>
         </>
       )}

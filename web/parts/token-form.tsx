@@ -22,7 +22,7 @@ export function TokenForm({ refusal }: { refusal: string }): VNode {
       </p>
       {token && (
         <p class="notice bad" role="alert">
-          That token was not accepted. {refusal}
+          {refusal}
         </p>
       )}
       <div class="row">

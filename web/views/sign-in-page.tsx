@@ -8,5 +8,5 @@ export function SignInPage({ about }: { about: About }): VNode {
   useEffect(() => {
     if (!about.isStranger) location.replace(linkTo(''))
   }, [about])
-  return <TokenForm refusal="It must be one that may read." />
+  return <TokenForm refusal="That token may not read." />
 }
