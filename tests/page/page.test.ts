@@ -268,6 +268,8 @@ describe.skipIf(hasNoBrowser)('the page, behind a path prefix', () => {
       'start',
       mate.folder({ 'wool.json': charter }),
       '--detach',
+      '--upstream',
+      upstream.url,
     )
     Object.assign(mate, { url })
     behind = mate
@@ -330,7 +332,7 @@ describe.skipIf(hasNoBrowser)('the page, behind a path prefix', () => {
     await page.reload()
     await textOf('.hit strong').toBe('@acme/shop @acme/sync @acme/checkout @acme/money')
     await visit('package/@acme/shop?tab=dependencies')
-    await textOf('.graph .unknown text').toBe('cents ^2.0.0 @inner/secret 1')
+    await textOf('.graph .unknown text').toBe('@inner/secret 1 cents ^2.0.0')
     expect((await texts('.facts')).join()).not.toContain('Held')
     await visit('network')
     await page.locator('[aria-label=Token]').fill(machine.token)
