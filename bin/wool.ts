@@ -2,6 +2,9 @@
 // The only file that knows both the command line and the daemon. Each loads only when it is needed.
 import { createRequire } from 'node:module'
 
+type CommandLine = typeof import('../client/cli.ts')
+type Launcher = typeof import('../client/runtime/sandbox-process.ts')
+
 const { version } = createRequire(import.meta.url)('../../package.json') as { version: string }
 const args = process.argv.slice(2)
 /** scripts/bundle.js joins the command line with all that these commands need, so that they start sooner. */
@@ -18,12 +21,25 @@ if (args.length === 1 && args[0] === '--version') {
   // The code for a site is in no bundle, and would not know a bundle's errors for wool's own.
   const mayBeSite = args.slice(2).some((arg) => arg === 'build' || arg === 'serve')
   const bundle = !mayBeSite && BUNDLES.get(args[0] ?? '')
-  const { runCommandLine }: typeof import('../client/cli.ts') = await (bundle
-    ? import(`../bundled/${bundle}.js`)
+  const isProgram = bundle && args[0] === 'run' && /^[^-].*\//.test(args[1] ?? '')
+  const sandbox = isProgram ? await startSandbox() : undefined
+  const { runCommandLine } = await (bundle
+    ? importBundle<CommandLine>(bundle)
     : import('../client/cli.ts'))
   process.exitCode = await runCommandLine(args, {
     version,
+    sandbox,
     entry: import.meta.filename,
     loadDaemon: async () => (await import('../daemon/load.ts')).loadDaemon(),
   })
+}
+
+/** It takes longer to be ready than the command line does, so it goes first. */
+async function startSandbox(): Promise<InstanceType<Launcher['SandboxProcess']>> {
+  const { SandboxProcess } = await importBundle<Launcher>('launcher')
+  return new SandboxProcess(args.slice(2))
+}
+
+function importBundle<Module>(name: string): Promise<Module> {
+  return import(`../bundled/${name}.js`)
 }

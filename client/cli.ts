@@ -1,10 +1,8 @@
-import { homedir } from 'node:os'
-import { join, resolve } from 'node:path'
 import { Command, CommanderError } from 'commander'
 import { type Failure, toFailure } from '../protocol/error.ts'
-import { homeAt } from '../protocol/home.ts'
 import type { CommandSpec, Context, Program, Report } from './command.ts'
 import { COMMANDS, COMMON_FLAGS, GROUPS } from './commands/index.ts'
+import { currentHome } from './current-home.ts'
 import { printable } from './report/printable.ts'
 
 const EXIT = { done: 0, failed: 1, wrongUsage: 2 }
@@ -93,7 +91,7 @@ async function execute(
   const cleanUps: (() => unknown)[] = []
   const context: Context = {
     ...program,
-    home: homeAt(resolve(process.env.WOOL_HOME || join(homedir(), '.wool'))),
+    home: currentHome(),
     manual: { commands: COMMANDS, groups: GROUPS, commonFlags: COMMON_FLAGS },
     json,
     dryRun,

@@ -1,5 +1,6 @@
 import type { StartDaemon } from '../protocol/control.ts'
 import type { Home } from '../protocol/home.ts'
+import type { SandboxProcess } from './runtime/sandbox-process.ts'
 
 /** What the bin hands to the command line. */
 export interface Program {
@@ -7,6 +8,8 @@ export interface Program {
   /** The bin's own file, for starting a detached daemon. */
   entry: string
   loadDaemon(): Promise<StartDaemon>
+  /** Started already, for a plain `wool run ns/name`. */
+  sandbox?: SandboxProcess | undefined
 }
 
 export interface Context extends Program {

@@ -9,7 +9,7 @@ import { writeLicences } from './write-licences.js'
 const ROOT = join(import.meta.dirname, '..')
 const DIST = join(ROOT, 'dist')
 const OUT = join(DIST, 'bundled')
-/** Small libraries that every run needs. Any other is loaded from node_modules. */
+/** Libraries that every run needs. Any other is loaded from node_modules. */
 const INLINED = [
   'commander',
   'semver',
@@ -20,6 +20,10 @@ const INLINED = [
   'ignore',
   'p-limit',
   'yocto-queue',
+  'ses',
+  '@endo',
+  'acorn',
+  'acorn-walk',
 ]
 
 /** bin/wool.ts sends these commands, and no others, to each. */
@@ -27,6 +31,7 @@ const BUNDLES = {
   run: { entry: 'client/cli.js', commands: ['run', 'run-private', 'task'] },
   // In parts, as a make seldom has anything to install, and often nothing to compile.
   make: { entry: 'client/cli.js', commands: ['make'], splitting: true },
+  launcher: { entry: 'client/runtime/sandbox-process.js', commands: [] },
   sandbox: { entry: 'client/runtime/sandbox/main.js', commands: [] },
 }
 

@@ -10,7 +10,8 @@ export async function runProgram(
   find: () => Promise<Program>,
   args: string[],
 ): Promise<Plan | Report> {
-  const sandbox = new SandboxProcess(context, args)
+  const sandbox = context.sandbox ?? new SandboxProcess(args, context.dryRun)
+  context.atEnd(() => sandbox.cancel())
   const program = await find().catch(async (error: unknown) => {
     // Whether it is a web app, for which these two make first, shows only once it has been made.
     if (codeOf(error) !== 'NOT_MADE' || !isSiteVerb(args) || context.dryRun) throw error

@@ -4,7 +4,6 @@
  * no less than all its packages together. npm packages run with neither.
  */
 import { existsSync, realpathSync } from 'node:fs'
-import { createRequire } from 'node:module'
 import { dirname, join } from 'node:path'
 import type { Home } from '../../protocol/home.ts'
 import { type PermissionKind, permits, unionOf } from '../../protocol/project/permissions.ts'
@@ -24,7 +23,6 @@ const FOR_NODE = [
 ]
 const FOR_NET = ['NODE_EXTRA_CA_CERTS', 'SSL_CERT_*']
 const FOR_RUN = ['PATH', 'HOME']
-const LIBRARIES = ['ses', 'acorn', 'acorn-walk']
 
 export interface Wall {
   flags: string[]
@@ -67,12 +65,10 @@ function usualFolders(home: Home): string[] {
   return [home.packages, ...artifacts].filter(existsSync).map((folder) => realpathSync(folder))
 }
 
-/** wool's own, its libraries', and the packages'. None is inside another, which Node 20 mishandles. */
+/** wool's own, and the packages'. None is inside another, which Node 20 mishandles. */
 function codeFolders(packages: string[]): string[] {
-  const { resolve } = createRequire(import.meta.url)
-  const libraries = LIBRARIES.map((name) => dirname(dirname(resolve(name))))
   const own = realpathSync(join(import.meta.dirname, '../../..'))
-  const all = [...new Set([own, ...libraries, ...packages])].map((folder) => join(folder, '/'))
+  const all = [...new Set([own, ...packages])].map((folder) => join(folder, '/'))
   return all
     .filter((folder) => !all.some((outer) => outer !== folder && folder.startsWith(outer)))
     .map((folder) => `${folder}*`)

@@ -1,7 +1,7 @@
 import { type ChildProcess, spawn } from 'node:child_process'
 import { join } from 'node:path'
 import type { Writable } from 'node:stream'
-import type { Context } from '../command.ts'
+import { currentHome } from '../current-home.ts'
 import { outerWall, type Wall } from './outer-wall.ts'
 import { PROGRAM_FD, type Program } from './program.ts'
 
@@ -20,24 +20,25 @@ const FLAGS = [
  * is being found. One that needs another wall gets another process.
  */
 export class SandboxProcess {
+  private readonly home = currentHome()
   private readonly guess: Wall
   private readonly early: ChildProcess | undefined
 
   constructor(
-    private readonly context: Context,
     readonly args: string[],
+    dryRun = false,
   ) {
-    this.guess = outerWall(context.home, [])
-    this.early = context.dryRun ? undefined : this.spawn(this.guess).on('error', () => {})
-    context.atEnd(() => this.cancel())
+    this.guess = outerWall(this.home, [])
+    this.early = dryRun ? undefined : this.spawn(this.guess).on('error', () => {})
   }
 
+  /** Whoever made it must see that this is called. */
   cancel(): void {
     this.early?.kill('SIGKILL')
   }
 
   start(program: Program): ChildProcess {
-    const wall = outerWall(this.context.home, program.packages)
+    const wall = outerWall(this.home, program.packages)
     const isReady =
       this.early?.exitCode === null && JSON.stringify(wall) === JSON.stringify(this.guess)
     if (!isReady) this.cancel()

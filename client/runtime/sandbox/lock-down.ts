@@ -1,21 +1,7 @@
 /** Freezes all that packages share. It must run before any of them is loaded. */
-import { createRequire } from 'node:module'
+import 'ses'
 import { inspect } from 'node:util'
 import { allowOverriding } from './overrides.ts'
-
-declare global {
-  function repairIntrinsics(options: Record<string, string>): void
-  function hardenIntrinsics(): void
-  /** Freezes a value and all that can be reached from it. */
-  function harden<T>(value: T): T
-  class Compartment {
-    readonly globalThis: Record<string, unknown>
-    evaluate(source: string, options: { __rejectSomeDirectEvalExpressions__: boolean }): unknown
-  }
-}
-
-// One bundled file, which loads several times as fast as the ES modules.
-createRequire(import.meta.url)('ses')
 
 /** The sandbox's own take up some. */
 const STACK_FRAMES = 16

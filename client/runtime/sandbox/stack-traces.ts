@@ -7,7 +7,7 @@ import type { Package } from '../program.ts'
 import { HEADER_LINES } from './modules/module-source.ts'
 
 const OWN = pathToFileURL(join(import.meta.dirname, '../../../')).href
-const NOISE = /^node:|[\\/]node_modules[\\/]ses[\\/]/
+const NOISE = /^node:/
 
 /** Has stack traces point at each package's TypeScript, and leave out the sandbox's own frames. */
 export function showSourcesInStacks(packageOf: (file: string) => Package | undefined): void {

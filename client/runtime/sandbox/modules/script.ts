@@ -1,10 +1,6 @@
-import { createRequire } from 'node:module'
 import type * as Acorn from 'acorn'
-import type * as Walk from 'acorn-walk'
-
-const require = createRequire(import.meta.url)
-const { parse, tokTypes } = require('acorn') as typeof Acorn
-const { simple } = require('acorn-walk') as typeof Walk
+import { parse, tokTypes } from 'acorn'
+import { type SimpleVisitors, simple } from 'acorn-walk'
 
 interface Span {
   start: number
@@ -37,7 +33,7 @@ export class Script {
     })
   }
 
-  visit(visitors: Walk.SimpleVisitors<unknown>): void {
+  visit(visitors: SimpleVisitors<unknown>): void {
     simple(this.tree, visitors)
   }
 
