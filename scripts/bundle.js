@@ -32,7 +32,8 @@ const BUNDLES = {
   // In parts, as a make seldom has anything to install, and often nothing to compile.
   make: { entry: 'client/cli.js', commands: ['make'], splitting: true },
   launcher: { entry: 'client/runtime/sandbox-process.js', commands: [] },
-  sandbox: { entry: 'client/runtime/sandbox/main.js', commands: [] },
+  // ses has an `Error` and a `Date` of its own, and programs would see them renamed.
+  sandbox: { entry: 'client/runtime/sandbox/main.js', commands: [], keepNames: true },
 }
 
 const pathFromOut = (path) => relative(OUT, path).replaceAll(sep, '/')
@@ -66,13 +67,13 @@ function asPlugin(commands) {
 
 rmSync(OUT, { recursive: true, force: true })
 const results = await Promise.all(
-  Object.entries(BUNDLES).map(([name, { entry, commands, splitting }]) =>
+  Object.entries(BUNDLES).map(([name, { entry, commands, ...options }]) =>
     build({
       absWorkingDir: ROOT,
       entryPoints: { [name]: join(DIST, entry) },
       outdir: OUT,
       bundle: true,
-      splitting,
+      ...options,
       format: 'esm',
       platform: 'node',
       // The `main` of jsonc-parser is UMD, which hides what it requires.

@@ -342,3 +342,11 @@ test('whatever two packages can both reach is frozen, but for the prototypes of 
   expect(count).toBeGreaterThan(1000)
   expect(loose.filter((path) => !/^thrown\.\d\.__proto__/.test(path))).toEqual([])
 })
+
+test("the constructors that the sandbox replaces keep the language's names", async () => {
+  const names = ['Error', 'TypeError', 'Date', 'RegExp', 'Function', 'Symbol']
+  const { run } = await install({
+    'bob/app': [`export default () => console.log(JSON.stringify([${names}].map((c) => c.name)))`],
+  })
+  expect(await run()).toEqual(names)
+})
