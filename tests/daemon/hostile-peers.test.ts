@@ -158,9 +158,10 @@ describe('a stranger is dropped', () => {
 
   test('for a handshake that is too long to be one', async () => {
     const socket = openSocket()
-    const pieces = times(200, () => Buffer.alloc(64 * KiB, 0xff))
-    const written = pieces.map((piece) => new Promise((done) => socket.write(piece, done)))
-    expect((await Promise.all(written)).at(-1)).toBeInstanceOf(Error)
+    // One at a time, as Node reports no error for a write that is under way when the socket is reset.
+    for (let i = 0; i < 200 && !socket.destroyed; i++)
+      await new Promise((done) => socket.write(Buffer.alloc(64 * KiB, 0xff), done))
+    expect(socket.destroyed).toBe(true)
   })
 })
 

@@ -7,7 +7,7 @@ import { startMachine, startTeammate } from '../support/machine.ts'
 import { startUpstream } from '../support/upstream.ts'
 
 const TARBALL = '/left-pad/-/left-pad-1.0.0.tgz'
-let upstream, first, second, size
+let upstream, first, size
 
 async function metricsOf(machine) {
   const lines = (await machine.get('/-/metrics')).bytes.toString().trim().split('\n')
@@ -36,10 +36,14 @@ test('a tarball counts once, for where it came from, and only when it is sent', 
   expect(await bytesOf(first)).toEqual({ local: size, peer: 0, upstream: size })
 
   // Only now, as teammates share out what there is to fetch.
-  second = await startTeammate(first, { upstream })
+  const second = await startTeammate(first, { upstream })
   await upstream.close()
   await second.get(TARBALL)
   expect(await bytesOf(second)).toEqual({ local: 0, peer: size, upstream: 0 })
+  expect(await metricsOf(first)).toMatchObject({
+    'wool_peers{relation="teammate"}': 1,
+    'wool_peers{relation="stranger"}': 0,
+  })
   await upstream.listen()
 })
 
@@ -52,8 +56,6 @@ test('requests are counted by kind and status, and no label names a package', as
     'wool_http_requests_total{kind="packument",status="404"}': 1,
     'wool_http_request_duration_seconds_bucket{kind="tarball",le="+Inf"}': 4,
     'wool_http_request_duration_seconds_count{kind="tarball"}': 4,
-    'wool_peers{relation="teammate"}': 1,
-    'wool_peers{relation="stranger"}': 0,
     [`wool_upstream_up{upstream="${upstream.url}"}`]: 1,
   })
   for (const name of ['wool_store_bytes', 'wool_disk_free_bytes', 'process_resident_memory_bytes'])
@@ -69,9 +71,9 @@ test('an upstream that has gone is reported down', async () => {
 })
 
 test('health fails while the store is away, and does not say where it was', async () => {
-  const health = () => second.get('/-/health').then(({ status, json }) => [status, json])
+  const health = () => first.get('/-/health').then(({ status, json }) => [status, json])
   expect(await health()).toEqual([200, { format: 1, status: 'ok' }])
-  const store = join(second.home, 'store')
+  const store = join(first.home, 'store')
   renameSync(store, `${store}-away`)
   const away = await health().finally(() => renameSync(`${store}-away`, store))
   expect(away).toEqual([

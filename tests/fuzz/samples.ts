@@ -160,6 +160,7 @@ export const SETTINGS = {
   share: 'team',
   maxUpload: '2MB',
   host: '::ffff:127.0.0.1',
+  publicUrl: 'https://a.invalid/b/',
   peers: 'a.invalid:1, [::1]:2',
   lan: 'off',
   dht: '127.0.0.1:1',

@@ -44,21 +44,21 @@ test.runIf(hasNginx)(
     const projectWith = (fields = { registries: [url] }) =>
       new Project(machineTrusting(acme), { 'wool.json': { name: 'my/thing', ...fields } })
     const direct = projectWith()
-    await direct.json('add acme/app')
+    await direct.json('add acme/app --yes')
     expect(direct.versions).toEqual({ 'acme/app': '1.0.0', 'acme/base': '1.0.0' })
     const down = DEAD_UPSTREAM.slice(0, -1)
     const mirrored = projectWith({ registries: [down], mirrors: { [down]: [url] } })
-    await mirrored.json('add acme/app')
+    await mirrored.json('add acme/app --yes')
     expect(mirrored.versions).toEqual(direct.versions)
 
     const tarball = readFileSync(join(files, 'acme/base/1.0.0.tgz'))
     tarball[40] ^= 1
     writeFiles(files, { 'acme/base/1.0.0.tgz': tarball })
     const victim = projectWith()
-    expect(await victim.failure('add acme/app')).toMatchObject({ code: 'CHECKSUM_MISMATCH' })
+    expect(await victim.failure('add acme/app --yes')).toMatchObject({ code: 'CHECKSUM_MISMATCH' })
     const index = readFileSync(join(files, 'acme/app/index.json'), 'utf8')
     writeFiles(files, { 'acme/app/index.json': index.replace('^1.0.0', '^0.0.1') })
-    expect(await victim.failure('add acme/app --fresh')).toMatchObject({ code: 'BAD_RECORD' })
+    expect(await victim.failure('add acme/app --fresh --yes')).toMatchObject({ code: 'BAD_RECORD' })
 
     // An update mends both, and keeps for locks a package whose only version is yanked.
     await author.json('yank', '@acme/app@1.0.0', '--yes')
@@ -68,7 +68,11 @@ test.runIf(hasNginx)(
     expect(statSync(join(files, 'acme/app/1.0.0.tgz')).ino).toBe(untouched)
     const locked = direct.copyTo(machineTrusting())
     await locked.json('install --frozen')
-    expect(readdirSync(join(locked.machine.home, 'packages/acme')).sort()).toEqual(['app', 'base'])
+    expect(readdirSync(join(locked.machine.home, 'packages/acme')).sort()).toEqual([
+      '.namespace',
+      'app',
+      'base',
+    ])
 
     writeFiles(files, { 'inner/secret/9.0.0.tgz': 'ours' })
     expect((await exported()).removed).toEqual([
