@@ -3,11 +3,12 @@
 import { createRequire } from 'node:module'
 
 type CommandLine = typeof import('../client/cli.ts')
+type Daemon = typeof import('../daemon/load.ts')
 type Launcher = typeof import('../client/runtime/sandbox-process.ts')
 
 const { version } = createRequire(import.meta.url)('../../package.json') as { version: string }
 const args = process.argv.slice(2)
-/** scripts/bundle.js joins the command line with all that these commands need, so that they start sooner. */
+/** scripts/bundle.js gives these commands bundles with nothing else in, so that they start sooner still. */
 const BUNDLES = new Map([
   ['run', 'run'],
   ['run-private', 'run'],
@@ -18,19 +19,17 @@ const BUNDLES = new Map([
 if (args.length === 1 && args[0] === '--version') {
   console.log(version)
 } else {
-  // The code for a site is in no bundle, and would not know a bundle's errors for wool's own.
+  // The code for a site is in neither, and would not know their errors for wool's own.
   const mayBeSite = args.slice(2).some((arg) => arg === 'build' || arg === 'serve')
   const bundle = !mayBeSite && BUNDLES.get(args[0] ?? '')
   const isProgram = bundle && args[0] === 'run' && /^[^-].*\//.test(args[1] ?? '')
   const sandbox = isProgram ? await startSandbox() : undefined
-  const { runCommandLine } = await (bundle
-    ? importBundle<CommandLine>(bundle)
-    : import('../client/cli.ts'))
+  const { runCommandLine } = await importBundle<CommandLine>(bundle || 'cli')
   process.exitCode = await runCommandLine(args, {
     version,
     sandbox,
     entry: import.meta.filename,
-    loadDaemon: async () => (await import('../daemon/load.ts')).loadDaemon(),
+    loadDaemon: async () => (await importBundle<Daemon>('daemon')).loadDaemon(),
   })
 }
 

@@ -1,5 +1,5 @@
-// Joins the modules of each process that must start quickly into one file, in dist/bundled.
-// Node takes about a millisecond to load a module, and `wool run` has over a hundred.
+// Joins wool's modules into few files, in dist/bundled, so that each process starts sooner.
+// Node takes about a millisecond to load a module. `wool run` has over a hundred, and the daemon more.
 import { readFileSync, rmSync } from 'node:fs'
 import { isBuiltin } from 'node:module'
 import { basename, dirname, join, relative, sep } from 'node:path'
@@ -9,7 +9,7 @@ import { writeLicences } from './write-licences.js'
 const ROOT = join(import.meta.dirname, '..')
 const DIST = join(ROOT, 'dist')
 const OUT = join(DIST, 'bundled')
-/** Libraries that every run needs. Any other is loaded from node_modules. */
+/** Libraries that most runs need. Any other is loaded from node_modules. */
 const INLINED = [
   'commander',
   'semver',
@@ -20,20 +20,24 @@ const INLINED = [
   'ignore',
   'p-limit',
   'yocto-queue',
+  'zod',
+  'lru-cache',
   'ses',
   '@endo',
   'acorn',
   'acorn-walk',
 ]
 
-/** bin/wool.ts sends these commands, and no others, to each. */
+/** bin/wool.ts sends a bundle that lists commands those, and no others. */
 const BUNDLES = {
+  // In parts, so that a command loads only its own. Built together, the two share one `WoolError`.
+  cli: { entry: 'client/cli.js', others: { daemon: 'daemon/load.js' }, splitting: true },
   run: { entry: 'client/cli.js', commands: ['run', 'run-private', 'task'] },
   // In parts, as a make seldom has anything to install, and often nothing to compile.
   make: { entry: 'client/cli.js', commands: ['make'], splitting: true },
-  launcher: { entry: 'client/runtime/sandbox-process.js', commands: [] },
+  launcher: { entry: 'client/runtime/sandbox-process.js' },
   // ses has an `Error` and a `Date` of its own, and programs would see them renamed.
-  sandbox: { entry: 'client/runtime/sandbox/main.js', commands: [], keepNames: true },
+  sandbox: { entry: 'client/runtime/sandbox/main.js', keepNames: true },
 }
 
 const pathFromOut = (path) => relative(OUT, path).replaceAll(sep, '/')
@@ -43,7 +47,7 @@ function asPlugin(commands) {
     bundler.onResolve({ filter: /^\./ }, ({ path, resolveDir, kind }) => {
       const isCommand = kind === 'dynamic-import' && resolveDir === join(DIST, 'client/commands')
       const isOther =
-        isCommand && path.startsWith('./') && !commands.includes(basename(path, '.js'))
+        isCommand && path.startsWith('./') && commands?.includes(basename(path, '.js')) === false
       return isOther ? { path: pathFromOut(join(resolveDir, path)), external: true } : undefined
     })
     bundler.onResolve({ filter: /^[^./]/ }, ({ path, kind }) => {
@@ -55,7 +59,7 @@ function asPlugin(commands) {
     bundler.onLoad({ filter: /^/, namespace: 'builtin' }, ({ path }) => ({
       contents: `module.exports = process.getBuiltinModule(${JSON.stringify(path)})`,
     }))
-    // A module still finds its neighbours from where tsc put it.
+    // With `import.meta.dirname`, but not `.url`, a module still finds its neighbours where tsc put it.
     bundler.onLoad({ filter: /\.js$/ }, ({ path }) => {
       if (!path.startsWith(DIST + sep)) return undefined
       const folder = `(import.meta.dirname + ${JSON.stringify(`/${pathFromOut(dirname(path))}`)})`
@@ -67,10 +71,14 @@ function asPlugin(commands) {
 
 rmSync(OUT, { recursive: true, force: true })
 const results = await Promise.all(
-  Object.entries(BUNDLES).map(([name, { entry, commands, ...options }]) =>
+  Object.entries(BUNDLES).map(([name, { entry, others, commands, ...options }]) =>
     build({
       absWorkingDir: ROOT,
-      entryPoints: { [name]: join(DIST, entry) },
+      entryPoints: Object.entries({ [name]: entry, ...others }).map(([out, path]) => ({
+        out,
+        in: join(DIST, path),
+      })),
+      chunkNames: `${name}-[name]-[hash]`,
       outdir: OUT,
       bundle: true,
       ...options,

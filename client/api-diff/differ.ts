@@ -1,3 +1,4 @@
+import { join } from 'node:path'
 import type { Piscina } from 'piscina'
 import { codeOf } from '../../protocol/error.ts'
 import { change } from './change.ts'
@@ -18,7 +19,7 @@ export class Differ {
     this.pool ??= import('piscina').then(
       ({ Piscina }) =>
         new Piscina({
-          filename: new URL('./worker.js', import.meta.url).href,
+          filename: join(import.meta.dirname, 'worker.js'),
           minThreads: 1,
           maxThreads: 1,
           resourceLimits: { maxOldGenerationSizeMb: heapMiB, stackSizeMb: STACK_MIB },

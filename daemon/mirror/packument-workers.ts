@@ -1,3 +1,4 @@
+import { join } from 'node:path'
 import type { Piscina } from 'piscina'
 import { WoolError } from '../../protocol/error.ts'
 import { KiB, LIMITS } from '../../protocol/limits.ts'
@@ -35,6 +36,6 @@ export function asBuffer({ buffer, byteOffset, byteLength }: Uint8Array): Buffer
 
 async function openPool(): Promise<Piscina> {
   const { Piscina } = await import('piscina')
-  const filename = new URL('./packument-jobs.js', import.meta.url).href
+  const filename = join(import.meta.dirname, 'packument-jobs.js')
   return new Piscina({ filename, minThreads: 0, maxThreads: 2, idleTimeout: IDLE_MS })
 }

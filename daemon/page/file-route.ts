@@ -1,4 +1,5 @@
 import { readFile } from 'node:fs/promises'
+import { join } from 'node:path'
 import { promisify } from 'node:util'
 import { gzip } from 'node:zlib'
 import { sendDocument } from '../http/reply.ts'
@@ -7,7 +8,7 @@ import { type Document, etagOf } from '../package-source.ts'
 import { sha512Of } from '../store/content.ts'
 
 /** Where scripts/build-page.js puts them. */
-const FOLDER = new URL('../../web/', import.meta.url)
+const FOLDER = join(import.meta.dirname, '../../web')
 const SCRIPT = 'text/javascript; charset=utf-8'
 const TYPES = new Map([
   ['index.html', 'text/html; charset=utf-8'],
@@ -49,6 +50,6 @@ export async function readPageFile(_: unknown, visit: Visit): Promise<void> {
 }
 
 async function load(file: string): Promise<Document> {
-  const bytes = await readFile(new URL(file, FOLDER))
+  const bytes = await readFile(join(FOLDER, file))
   return { gzip: await promisify(gzip)(bytes), etag: etagOf('page', sha512Of(bytes)) }
 }
