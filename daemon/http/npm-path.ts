@@ -12,8 +12,9 @@ export function segmentsOf(path: string): string[] {
 
 /** Splits off the package name that the segments start with. */
 export function takeName(segments: readonly string[]): { name: string; rest: string[] } {
-  const length = segments[0]?.startsWith('@') ? 2 : 1
-  const name = segments.slice(0, length).join('/')
+  const first = segments[0] ?? ''
+  const length = first.startsWith('@') ? 2 : 1
+  const name = length === 1 ? first : segments.slice(0, length).join('/')
   if (isNpmName(name)) return { name, rest: segments.slice(length) }
   throw new WoolError('NOT_FOUND', {
     problem: `${JSON.stringify(name.slice(0, 256))} is not a valid package name.`,
@@ -21,11 +22,9 @@ export function takeName(segments: readonly string[]): { name: string; rest: str
 }
 
 /** The version in the segments `-/:file.tgz`. */
-export function tarballVersion(
-  name: string,
-  [dash, ...path]: readonly string[],
-): string | undefined {
+export function tarballVersion(name: string, segments: readonly string[]): string | undefined {
   // Some registries repeat the scope in the file's name, and so their users' lockfiles do.
-  const file = path.slice(name.startsWith(`${path[0]}/`) ? 1 : 0).join('/')
-  return dash === '-' ? versionOfTarball(name, file) : undefined
+  const hasScope = segments.length === 3 && name.startsWith(`${segments[1]}/`)
+  if (segments[0] !== '-' || segments.length !== (hasScope ? 3 : 2)) return undefined
+  return versionOfTarball(name, segments.at(-1) ?? '')
 }

@@ -58,7 +58,15 @@ const ROUTES: [RegExp, Audience, Handler][] = [
   [/^GET -\/wool\/page\/v1\/[^/]+$/, 'local', readPageData],
 ]
 
-export async function serveNpm(context: NpmContext, visit: Visit): Promise<void> {
+export function serveNpm(context: NpmContext, visit: Visit): Promise<void> {
+  const { request, segments, caller } = visit
+  const isInstall = request.method === 'GET' && segments.length > 0 && segments[0] !== '-'
+  // As the first of the routes would have it. Matching them is a twentieth of such a request's cost.
+  if (isInstall && caller.reads !== 'nothing') return readPackage(context, visit)
+  return dispatch(context, visit)
+}
+
+async function dispatch(context: NpmContext, visit: Visit): Promise<void> {
   const { request, segments, caller } = visit
   const isPage = segments.length === 0 && request.headers.accept?.includes('text/html')
   const path = isPage ? '-/wool/page/index.html' : segments.join('/')

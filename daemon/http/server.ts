@@ -14,7 +14,7 @@ import type { Gate } from './gate.ts'
 import { segmentsOf } from './npm-path.ts'
 import { limitConnections, refuseInJson, watchBody, watchReader } from './patience.ts'
 import { sendFailure } from './reply.ts'
-import type { Site } from './site.ts'
+import { queryOf, type Site } from './site.ts'
 import type { Visit } from './visit.ts'
 
 export interface Routes {
@@ -130,7 +130,7 @@ export class HttpServer {
       response,
       path,
       segments: segmentsOf(path),
-      query: request.url?.split('?', 2)[1] ?? '',
+      query: queryOf(request),
       origin: site.originOf(request, caller.isOwner),
       caller,
       isStranger: caller.reads !== 'all',

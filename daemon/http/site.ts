@@ -20,6 +20,8 @@ export class Site {
   readonly isOutward: boolean
   private readonly prefix: string
   private readonly names: Set<string>
+  /** Nearly every request has the same `Host` as the one before. */
+  private lastOwnHost = 'localhost'
 
   constructor(
     { host, publicUrl, tlsCert }: Settings,
@@ -34,10 +36,13 @@ export class Site {
   }
 
   /** A web page that has pointed its own name at this machine sends that name, and not one of ours. */
-  isOwnName(request: IncomingMessage): boolean {
-    const [, v6, plain] = HOST.exec(request.headers.host ?? '') ?? []
+  isOwnName({ headers: { host = '' } }: IncomingMessage): boolean {
+    if (host === this.lastOwnHost) return true
+    const [, v6, plain] = HOST.exec(host) ?? []
     const name = (v6 ?? plain ?? '').toLowerCase()
-    return isIP(name) !== 0 || this.names.has(name)
+    const isOwn = isIP(name) !== 0 || this.names.has(name)
+    if (isOwn) this.lastOwnHost = host
+    return isOwn
   }
 
   /** A registry answers to any name that its team gives it, as nothing there is had without a token. */
@@ -66,11 +71,15 @@ export class Site {
 
   /** A proxy may leave the prefix on or take it off, and a package may have the prefix as its name. */
   pathOf({ url = '' }: IncomingMessage): string {
-    const [path = ''] = url.split('?', 1)
+    const path = url.includes('?') ? url.slice(0, url.indexOf('?')) : url
     if (!this.prefix || !path.startsWith(`${this.prefix}/`)) return path
     const rest = path.slice(this.prefix.length)
     return TARBALL_FILE.test(rest) ? path : rest
   }
+}
+
+export function queryOf({ url = '' }: IncomingMessage): string {
+  return url.includes('?') ? url.slice(url.indexOf('?') + 1) : ''
 }
 
 export function isForwarded({ headers }: IncomingMessage): boolean {
