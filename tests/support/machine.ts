@@ -2,7 +2,10 @@ import { spawn } from 'node:child_process'
 import { existsSync, mkdtempSync, readFileSync } from 'node:fs'
 import { delimiter, dirname, join } from 'node:path'
 import { expect, vi } from 'vitest'
+import { isHomeInUse } from '../../client/control/presence.ts'
+import { stopDaemon } from '../../client/control/stop.ts'
 import { readKeyFile, unlockSeeds } from '../../client/keys/key-file.ts'
+import { homeAt } from '../../protocol/home.ts'
 import { CHECKOUT, writeFiles } from './files.js'
 import { http } from './http.ts'
 import { plainEnvironment, run, succeed } from './run.js'
@@ -49,7 +52,8 @@ export class Machine {
     }
     onTeardown(async (context) => {
       if (context?.task.result?.state === 'fail') console.error(this.log().slice(-30))
-      if (existsSync(join(this.home, 'daemon.lock'))) await this.wool('daemon', 'stop')
+      if (isHomeInUse(homeAt(this.home)))
+        await (host || disk ? this.wool('daemon', 'stop') : stopDaemon(homeAt(this.home)))
       if (!this.expectsErrors) expect(this.log().filter(({ level }) => level >= 50)).toEqual([])
     })
   }
