@@ -1,6 +1,11 @@
 import { WoolError } from '../../protocol/error.ts'
 import { isNpmName, versionOfTarball } from '../../protocol/names.ts'
 
+export function splitUrl(url = ''): { path: string; query: string } {
+  const at = url.indexOf('?')
+  return at < 0 ? { path: url, query: '' } : { path: url.slice(0, at), query: url.slice(at + 1) }
+}
+
 /** A path's segments. A scope's slash may come as `/`, `%2f` or `%2F`, and all read the same. */
 export function segmentsOf(path: string): string[] {
   try {

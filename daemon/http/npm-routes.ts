@@ -29,9 +29,8 @@ const readMetrics = lazily(async () => (await import('../metrics/metrics-route.t
 const readPageFile = lazily(async () => (await import('../page/file-route.ts')).readPageFile)
 const readPageData = lazily(async () => (await import('../page/data-route.ts')).readPageData)
 
-/** The first that matches the method and the decoded path wins. */
+/** All but reading a package. The first that matches the method and the decoded path wins. */
 const ROUTES: [RegExp, Audience, Handler][] = [
-  [/^GET (?!-\/)./, 'anyone', readPackage],
   [/^GET (-\/ping)?$/, 'open', (_, { response }) => sendJson(response, {})],
   [/^(PUT|DELETE) (?!-\/)./, 'token', writePackage],
   [/^GET -\/package\/.+\/dist-tags$/, 'anyone', readTags],
@@ -58,24 +57,24 @@ const ROUTES: [RegExp, Audience, Handler][] = [
   [/^GET -\/wool\/page\/v1\/[^/]+$/, 'local', readPageData],
 ]
 
-export function serveNpm(context: NpmContext, visit: Visit): Promise<void> {
-  const { request, segments, caller } = visit
-  const isInstall = request.method === 'GET' && segments.length > 0 && segments[0] !== '-'
-  // As the first of the routes would have it. Matching them is a twentieth of such a request's cost.
-  if (isInstall && caller.reads !== 'nothing') return readPackage(context, visit)
-  return dispatch(context, visit)
-}
-
-async function dispatch(context: NpmContext, visit: Visit): Promise<void> {
-  const { request, segments, caller } = visit
-  const isPage = segments.length === 0 && request.headers.accept?.includes('text/html')
-  const path = isPage ? '-/wool/page/index.html' : segments.join('/')
-  const line = `${request.method === 'HEAD' ? 'GET' : request.method} ${path}`
-  const [, audience, handler] = ROUTES.find(([pattern]) => pattern.test(line)) ?? []
-  if (!handler) throw noSuchRoute(request)
+export function serveNpm(context: NpmContext, visit: Visit): Promise<void> | void {
+  const { caller } = visit
+  const { audience, handler } = routeOf(visit)
   const isOpen = audience === 'open' || (audience === 'anyone' && caller.reads !== 'nothing')
   const scope = audience === 'approve' || audience === 'metrics' ? audience : 'read'
   if (audience === 'token') requireOwner(caller)
   else if (!isOpen) requireScope(caller, scope, context.office !== undefined)
-  await handler(context, visit)
+  return handler(context, visit)
+}
+
+function routeOf({ request, segments }: Visit): { audience: Audience; handler: Handler } {
+  const method = request.method === 'HEAD' ? 'GET' : request.method
+  const isPackage = segments.length === 1 || (segments.length > 1 && segments[0] !== '-')
+  // Nearly every request is one of these, so it is not made to build a line to match.
+  if (method === 'GET' && isPackage) return { audience: 'anyone', handler: readPackage }
+  const isPage = segments.length === 0 && request.headers.accept?.includes('text/html')
+  const line = `${method} ${isPage ? '-/wool/page/index.html' : segments.join('/')}`
+  const [, audience, handler] = ROUTES.find(([pattern]) => pattern.test(line)) ?? []
+  if (!audience || !handler) throw noSuchRoute(request)
+  return { audience, handler }
 }

@@ -11,14 +11,14 @@ import { kindOf, RequestCounts } from '../metrics/request-counts.ts'
 import { diskFull, isDiskFull } from '../store/room.ts'
 import { ANONYMOUS, requireOwner } from './caller.ts'
 import type { Gate } from './gate.ts'
-import { segmentsOf } from './npm-path.ts'
+import { segmentsOf, splitUrl } from './npm-path.ts'
 import { limitConnections, refuseInJson, watchBody, watchReader } from './patience.ts'
 import { sendFailure } from './reply.ts'
-import { queryOf, type Site } from './site.ts'
+import type { Site } from './site.ts'
 import type { Visit } from './visit.ts'
 
 export interface Routes {
-  npm(visit: Visit): Promise<void>
+  npm(visit: Visit): Promise<void> | void
   control(operation: string, visit: Visit): Promise<void>
   /** The last npm client has closed its last connection. */
   clientsLeft(): void
@@ -130,14 +130,14 @@ export class HttpServer {
       response,
       path,
       segments: segmentsOf(path),
-      query: queryOf(request),
+      query: splitUrl(request.url).query,
       origin: site.originOf(request, caller.isOwner),
       caller,
       isStranger: caller.reads !== 'all',
     }
   }
 
-  private route(visit: Visit): Promise<void> {
+  private route(visit: Visit): Promise<void> | void {
     const { routes } = this
     const { request, path, segments, caller } = visit
     if (!routes) throw new WoolError('UNAVAILABLE', { problem: 'The daemon is still starting.' })
@@ -157,7 +157,7 @@ export class HttpServer {
     if (failure.code === 'UNAVAILABLE' || failure.code === 'DISK_FULL')
       this.log.warn(failure.problem)
     else if (failure.code === 'UNEXPECTED_ERROR' && !clientLeft)
-      this.log.error({ err: error, path: response.req.url?.split('?')[0] }, 'a request failed')
+      this.log.error({ err: error, path: splitUrl(response.req.url).path }, 'a request failed')
     if (!response.headersSent) sendFailure(response, failure)
     else if (!response.writableEnded) response.destroy()
   }

@@ -4,6 +4,7 @@ import { isIP } from 'node:net'
 import { hostname } from 'node:os'
 import { WoolError } from '../../protocol/error.ts'
 import { isLoopback, type Settings } from '../../protocol/settings.ts'
+import { splitUrl } from './npm-path.ts'
 
 const HOST = /^(?:\[([0-9a-f:.]+)\]|([\w.-]+))(?::\d{1,5})?$/i
 const FORWARDING_HEADERS = ['forwarded', 'x-forwarded-for', 'x-forwarded-proto', 'x-real-ip']
@@ -20,8 +21,6 @@ export class Site {
   readonly isOutward: boolean
   private readonly prefix: string
   private readonly names: Set<string>
-  /** Nearly every request has the same `Host` as the one before. */
-  private lastOwnHost = 'localhost'
 
   constructor(
     { host, publicUrl, tlsCert }: Settings,
@@ -36,13 +35,10 @@ export class Site {
   }
 
   /** A web page that has pointed its own name at this machine sends that name, and not one of ours. */
-  isOwnName({ headers: { host = '' } }: IncomingMessage): boolean {
-    if (host === this.lastOwnHost) return true
-    const [, v6, plain] = HOST.exec(host) ?? []
+  isOwnName(request: IncomingMessage): boolean {
+    const [, v6, plain] = HOST.exec(request.headers.host ?? '') ?? []
     const name = (v6 ?? plain ?? '').toLowerCase()
-    const isOwn = isIP(name) !== 0 || this.names.has(name)
-    if (isOwn) this.lastOwnHost = host
-    return isOwn
+    return isIP(name) !== 0 || this.names.has(name)
   }
 
   /** A registry answers to any name that its team gives it, as nothing there is had without a token. */
@@ -70,16 +66,12 @@ export class Site {
   }
 
   /** A proxy may leave the prefix on or take it off, and a package may have the prefix as its name. */
-  pathOf({ url = '' }: IncomingMessage): string {
-    const path = url.includes('?') ? url.slice(0, url.indexOf('?')) : url
+  pathOf({ url }: IncomingMessage): string {
+    const { path } = splitUrl(url)
     if (!this.prefix || !path.startsWith(`${this.prefix}/`)) return path
     const rest = path.slice(this.prefix.length)
     return TARBALL_FILE.test(rest) ? path : rest
   }
-}
-
-export function queryOf({ url = '' }: IncomingMessage): string {
-  return url.includes('?') ? url.slice(url.indexOf('?') + 1) : ''
 }
 
 export function isForwarded({ headers }: IncomingMessage): boolean {
